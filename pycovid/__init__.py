@@ -1,0 +1,24 @@
+"""Trend, growth rate and reproduction number from noisy daily counts."""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that `pycovid --help` does not wait for pandas.
+_HOMES = {
+    "CountSeries": "data.series",
+    "InputError": "errors",
+    "PycovidError": "errors",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pycovid' has no attribute {name!r}")
+    return getattr(import_module(f"pycovid.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Simpler estimators of trend and growth, one file a method."""

@@ -1,0 +1,1 @@
+"""Each family of trend curves: values and derivatives, in NumPy."""

@@ -1,0 +1,1 @@
+"""Epidemic models: inverting a trend into them, and simulating from them."""

@@ -1,0 +1,1 @@
+"""From a series to posterior draws: search, sampling and diagnostics."""

@@ -1,0 +1,1 @@
+"""The runtimes that sample a Stan program."""

@@ -1,0 +1,1 @@
+"""The fit that users hold: its tables, summary and file format."""
