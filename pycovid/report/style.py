@@ -1,0 +1,55 @@
+"""The look that all figures share. Figures are made without pyplot, so they need no display."""
+
+import io
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+ESTIMATE = "#0b5fa5"
+DATA = "#555555"
+ACCENT = "#d55e00"
+PALETTE = (ESTIMATE, ACCENT, "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7b52ab", "#8c6d31")
+
+
+class _Picture(Figure):
+    def _repr_png_(self) -> bytes:
+        """Jupyter shows a figure that pyplot does not know only if it can draw itself."""
+        return png_bytes(self)
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, *, title: str = "", size: tuple[float, float] = (10, 6)
+) -> tuple[Figure, list[Axes]]:
+    """A figure and its panels, row by row."""
+    figure = _Picture(figsize=size, layout="constrained")
+    if title:
+        figure.suptitle(title, fontweight="bold", parse_math=False)
+    panels = list(figure.subplots(rows, columns, squeeze=False).flat)
+    for panel in panels:
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.grid(alpha=0.2)
+    return figure, panels
+
+
+def draw_bands(
+    panel: Axes, x: ArrayLike, table: pd.DataFrame, *, colour: str = ESTIMATE, label: str = "median"
+) -> None:
+    """The median of `table`, within its 68% and 95% bands."""
+    panel.fill_between(x, table["q2.5"], table["q97.5"], color=colour, alpha=0.15, linewidth=0)
+    panel.fill_between(x, table["q16"], table["q84"], color=colour, alpha=0.25, linewidth=0)
+    panel.plot(x, table["median"], color=colour, linewidth=1.6, label=label)
+
+
+def use_date_axis(panel: Axes) -> None:
+    locator = AutoDateLocator(minticks=3, maxticks=8)
+    panel.xaxis.set_major_locator(locator)
+    panel.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+
+
+def png_bytes(figure: Figure, dpi: int = 90) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=dpi)
+    return buffer.getvalue()
