@@ -1,0 +1,1 @@
+"""The parts of the simulator: epidemics without noise, and the ways they get reported."""
