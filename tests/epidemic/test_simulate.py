@@ -69,10 +69,10 @@ def test_a_renewal_epidemic_grows_at_its_planned_rate(monkeypatch):
 
 @pytest.mark.parametrize("family", ["seihrd", "renewal"])
 def test_families_have_several_waves_and_very_different_sizes(family):
-    truths = [by_day(simulate(family, seed=seed)) for seed in range(12)]
+    truths = [by_day(simulate(family, seed=seed)) for seed in range(30)]
     totals = [truth["cumulative"][364] for truth in truths]
     peaks = [np.sum(np.diff(np.sign(truth["growth"])) < 0) for truth in truths]
-    assert min(totals) < 2_000 and max(totals) > 50_000
+    assert min(totals) < 1_000 and max(totals) > 50_000
     assert np.median(peaks) >= 2
 
 

@@ -36,7 +36,7 @@ def normal(expected: pd.Series, rng: np.random.Generator) -> Reports:
 
 def realistic(expected: pd.Series, rng: np.random.Generator) -> Reports:
     """Overdispersed counts with a weekday cycle, then moved between days as publishers do."""
-    weekdays = pd.DatetimeIndex(expected.index).weekday.to_numpy()
+    weekdays = pd.DatetimeIndex(expected.index).day_of_week.to_numpy()
     cycle = np.exp(rng.uniform(0.05, 0.45) * (WEEKDAY_SHAPE + rng.normal(0, 0.25, 7)))
     mean = expected.to_numpy() * (cycle / cycle.mean())[weekdays]
     dispersion = np.exp(rng.uniform(np.log(8), np.log(80)))
