@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from pycovid.arrays import Floats, Ints
+from pycovid.arrays import Bools, Floats, Ints
 from pycovid.errors import InputError
 
 DateLike = str | date | pd.Timestamp
@@ -52,6 +52,13 @@ class CountSeries:
     def cumulative(self) -> pd.Series:
         """The running total of what has been reported, by date."""
         return pd.Series(self.before + np.nancumsum(self.counts), self.dates, name=self.name)
+
+    def covered(self) -> Bools:
+        """Whether some report covers each day. The other days are unknown."""
+        covered = self.spans > 0
+        for day in np.flatnonzero(self.spans > 1):
+            covered[max(day + 1 - self.spans[day], 0) : day] = True
+        return covered
 
     def evened(self) -> Floats:
         """A count for every day: longer reports are shared equally, unknown days interpolated."""

@@ -1,0 +1,73 @@
+"""The locations read from one source, and how it was understood."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+from pycovid.data.names import find_location
+from pycovid.data.series import CountSeries
+from pycovid.errors import InputError
+
+
+class UnknownLocation(InputError, KeyError):
+    """A failed lookup. It is also a KeyError, so that `in` and `.get` work."""
+
+    __str__ = InputError.__str__
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the reader took one file to be, in words."""
+
+    source: str
+    form: str
+    layout: str
+    dates: str
+    counts: str
+    locations: str
+    meaning: str
+    notes: tuple[str, ...] = ()
+
+
+class Dataset(Mapping[str, CountSeries]):
+    """Each location's series, by name. Lookup forgives case, accents and punctuation.
+
+    `problems` holds the locations that could not be read, each with its reason. They are left out
+    of the mapping, and looking one up raises that reason.
+    """
+
+    def __init__(
+        self,
+        series: Iterable[CountSeries],
+        readings: Iterable[Reading] = (),
+        problems: Mapping[str, str] | None = None,
+        aliases: Mapping[str, str] | None = None,
+    ) -> None:
+        self._series = {one.name: one for one in series}
+        self._aliases = dict(aliases or {})
+        self.readings = tuple(readings)
+        self.problems = dict(problems or {})
+
+    def __getitem__(self, name: str) -> CountSeries:
+        if name in self._series:
+            return self._series[name]
+        try:
+            found = find_location(str(name), [*self._series, *self.problems], self._aliases)
+        except InputError as error:
+            raise UnknownLocation(str(error)) from None
+        if found in self.problems:
+            raise UnknownLocation(self.problems[found])
+        return self._series[found]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._series)
+
+    def __len__(self) -> int:
+        return len(self._series)
+
+    def __repr__(self) -> str:
+        return f"<Dataset: {self.describe_line()}>"
+
+    def describe_line(self, chosen: Iterable[CountSeries] | None = None) -> str:
+        """What was understood, on one line. Gaps and the like are counted over `chosen`."""
+        files = "; ".join(f"{r.source}: {r.meaning} {r.counts}" for r in self.readings)
+        return f"Read {files}; {len(self):,} locations."
