@@ -8,8 +8,12 @@ __version__ = "0.1.0"
 # Loaded on first use, so that `pycovid --help` does not wait for pandas.
 _HOMES = {
     "CountSeries": "data.series",
+    "Dataset": "data.dataset",
     "InputError": "errors",
     "PycovidError": "errors",
+    "example": "data.example",
+    "load": "data.sources",
+    "read": "data.read",
 }
 __all__ = sorted(_HOMES)
 
