@@ -1,0 +1,1 @@
+"""Running one task per location: in parallel, within a time limit, and resumably."""

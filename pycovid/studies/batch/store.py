@@ -1,0 +1,98 @@
+"""Finished results in an output folder, and whether they can be reused."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from filelock import FileLock, Timeout
+
+from pycovid.errors import InputError
+from pycovid.files import replacing
+from pycovid.studies.batch.jobs import Outcome
+from pycovid.studies.batch.names import safe_name
+
+PRIVATE = ".pycovid"
+
+
+@dataclass(frozen=True)
+class Store:
+    """One receipt per location, written after its files and holding their checksums.
+
+    A result counts only while its files match its receipt, so an interrupted write, an edit or a
+    deletion leads to a rerun of that location and never to a wrong table.
+    """
+
+    folder: Path
+    kind: str  # the command, so that several can share a folder
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep other runs out of the folder."""
+        if self.folder.exists() and not self.folder.is_dir():
+            raise InputError(f"--out must be a folder, and {self.folder} is a file.")
+        lock = FileLock(self.folder / PRIVATE / "lock", timeout=0, is_singleton=True)
+        try:
+            (self.folder / PRIVATE).mkdir(parents=True, exist_ok=True)
+            lock.acquire()
+        except Timeout:
+            raise InputError(
+                f"Another run is writing to {self.folder}. Wait for it, or choose another --out."
+            ) from None
+        except OSError as error:
+            raise InputError(
+                f"Cannot write to {self.folder} ({error.strerror}). Choose another --out."
+            ) from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+    def find(self, location: str, fingerprint: str | None = None) -> Outcome | None:
+        """The location's intact result, if it has this fingerprint or none is given."""
+        try:
+            receipt = json.loads(self._receipt(location).read_text(encoding="utf-8"))
+            if fingerprint is not None and receipt["fingerprint"] != fingerprint:
+                return None
+            for name, checksum in receipt["files"].items():
+                if _checksum((self.folder / name).read_bytes()) != checksum:
+                    return None
+            return replace(_outcome(location, receipt), reused=True)
+        except (OSError, ValueError, KeyError, TypeError):
+            return None
+
+    def keep(
+        self, location: str, fingerprint: str, record: dict[str, Any], files: Mapping[str, bytes]
+    ) -> Outcome:
+        checksums = {name: _checksum(content) for name, content in files.items()}
+        receipt = json.dumps(
+            {"fingerprint": fingerprint, "record": record, "files": checksums}, default=_as_json
+        )
+        for name, content in files.items():
+            with replacing(self.folder / name) as scratch:
+                scratch.write_bytes(content)
+        with replacing(self._receipt(location)) as scratch:
+            scratch.write_text(receipt, encoding="utf-8")
+        # Read back, so that a fresh result and a reused one have the same types.
+        return _outcome(location, json.loads(receipt))
+
+    def _receipt(self, location: str) -> Path:
+        return self.folder / PRIVATE / self.kind / f"{safe_name(location)}.json"
+
+
+def _outcome(location: str, receipt: dict[str, Any]) -> Outcome:
+    record = receipt["record"]
+    status, message = record.get("status", "ok"), record.get("message", "")
+    return Outcome(location, status, message, record, tuple(receipt["files"]))
+
+
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _as_json(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else str(value)
