@@ -93,8 +93,7 @@ class ModelOptions:
 
 
 @dataclass(frozen=True)
-class EpidemicOptions:
-    population: Population = None
+class AssumptionOptions:
     ifr: Annotated[
         float | None, _assumed("Share of infections that end in death.", "0.004", "SHARE")
     ] = None
@@ -123,8 +122,12 @@ class EpidemicOptions:
 
 
 @dataclass(frozen=True)
-class RunOptions:
-    out: Out = DEFAULT_OUT
+class EpidemicOptions(AssumptionOptions):
+    population: Population = None
+
+
+@dataclass(frozen=True)
+class ComputeOptions:
     jobs: Annotated[int | None, _option(_RUN, "Cores to use.", metavar="N", show_default="all")] = (
         None
     )
@@ -141,6 +144,11 @@ class RunOptions:
         from pycovid.studies.batch.jobs import RunSettings
 
         return RunSettings(**{name: value for name, value in _given(self).items() if name != "out"})
+
+
+@dataclass(frozen=True)
+class RunOptions(ComputeOptions):
+    out: Out = DEFAULT_OUT
 
 
 def conclude(outcomes: "Iterable[Outcome]") -> None:
