@@ -4,9 +4,11 @@ Every Stan program here declares its parameters without bounds and applies its o
 draw's leading columns are therefore a point from which any engine can resume.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
+
+import numpy as np
 
 from pycovid.arrays import Bools, Floats
 
@@ -51,3 +53,14 @@ class Engine(Protocol):
     label: str  # the name with its version, for outputs
 
     def sample(self, target: Target, run: Run) -> Chains: ...
+
+
+def gather(names: Sequence[str], values: Floats) -> dict[str, Floats]:
+    """Group the last axis of `values` by variable. A matrix stays flat, first index fastest."""
+    columns: dict[str, list[int]] = {}
+    for position, name in enumerate(names):
+        columns.setdefault(name.partition("[")[0], []).append(position)
+    return {
+        variable: np.take(values, where if "[" in names[where[0]] else where[0], axis=-1)
+        for variable, where in columns.items()
+    }

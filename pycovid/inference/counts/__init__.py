@@ -1,0 +1,1 @@
+"""The count model: a smooth log trend under counts as they are really reported."""

@@ -1,0 +1,1 @@
+"""The papers' model: a mixture of waves, with noise that switches between two regimes."""

@@ -1,0 +1,94 @@
+"""One series, made ready for a mixture's Stan program."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pycovid.arrays import Floats
+from pycovid.curves.families import FAMILIES
+from pycovid.curves.family import Family, Values, mixture_trend
+from pycovid.data.series import CountSeries
+from pycovid.inference.engines.base import Target
+from pycovid.inference.engines.embedded import Density
+from pycovid.inference.options import FitOptions
+from pycovid.inference.priors import default_priors
+
+MIN_WIDTH = 2.0  # days; a narrower wave would be spent on one day's data dump
+ROUNDING_NOISE = 12**-0.5  # deaths; without a floor, days that report 0 drive the noise to 0
+SOFTNESS = 0.02
+_NOISE_COORDINATES = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The data of a mixture, for any number of waves."""
+
+    family: Family
+    shares: Floats  # daily deaths from day 0, over `total`
+    total: float
+    settings: dict[str, Any]
+
+    @classmethod
+    def prepare(cls, series: CountSeries, day_zero: int, options: FitOptions) -> "Problem":
+        family = FAMILIES[options.model]
+        daily = series.evened()
+        # With a late --start, the deaths long before it are no part of these waves.
+        earlier = min(series.before + daily[:day_zero].sum(), options.threshold)
+        total = max(float(daily[day_zero:].sum() + max(earlier, 0)), 1.0)
+
+        priors = default_priors(family.name) | dict(options.priors)
+        low, high = priors["noise"]
+        priors["noise"] = (max(low, min(ROUNDING_NOISE / total, high / 2)), high)
+        multiple, spread = priors["first_day"]
+        around_day_zero = daily[max(day_zero - 3, 0) : day_zero + 4].mean()
+        priors["first_day"] = (np.log(multiple * max(around_day_zero, 0.5) / total), spread)
+        settings = {f"prior_{name}": np.array(pair, float) for name, pair in priors.items()} | {
+            "prior_weight": float(priors["weight"][0]),
+            "penalty": float(family.penalty if options.penalty is None else options.penalty),
+            "min_width": MIN_WIDTH,
+            "softness": SOFTNESS,
+            "fixed_remaining": -1.0,
+        }
+        return cls(family, daily[day_zero:] / total, total, settings)
+
+    @property
+    def days(self) -> int:
+        return len(self.shares)
+
+    @property
+    def wave_size(self) -> int:
+        """The number of parameters of a wave, its weight included."""
+        return len(self.family.parameters) + 1
+
+    def parameter_count(self, waves: int) -> int:
+        return waves * self.wave_size + _NOISE_COORDINATES
+
+    def given_remaining(self, remaining: float) -> "Problem":
+        return replace(self, settings=self.settings | {"fixed_remaining": remaining})
+
+    def density(self, waves: int) -> Density:
+        data = {"T": self.days, "J": waves, "y": self.shares} | self.settings
+        return Density(Target(self.family.name, data))
+
+    def trend(self, values: Values) -> Floats:
+        """The trend at one point, in shares."""
+        one_draw = {name: value[None] for name, value in values.items()}
+        return mixture_trend(self.family, one_draw, self.days, 0)[0][0]
+
+    def wave(self, middle: float, width: float, shape: float, share: float) -> Floats:
+        """The sampled coordinates of a wave that holds `share` of the deaths."""
+        width, shape, position, *own = self.family.place(middle, width, shape)
+        spare_width = max(width - MIN_WIDTH, 0.5)
+        seen = max(share, 1e-4)
+        return np.array([np.log(spare_width), np.log(shape), position / 10, np.log(seen), *own])
+
+    def join(self, waves: Floats, noise: Floats) -> Floats:
+        """A point in the order of the Stan program, from one row a wave."""
+        return np.concatenate([waves[:, :4].T.ravel(), noise, waves[:, 4:].T.ravel()])
+
+    def split(self, point: Floats) -> tuple[Floats, Floats]:
+        """The inverse of `join`."""
+        count = (len(point) - _NOISE_COORDINATES) // self.wave_size
+        noise = np.arange(4 * count, 4 * count + _NOISE_COORDINATES)
+        return np.delete(point, noise).reshape(-1, count).T, point[noise]

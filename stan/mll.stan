@@ -1,0 +1,34 @@
+// Daily deaths as a mixture of modified log-logistic waves, with two noise regimes.
+functions {
+  #include functions/mll.stanfunctions
+  #include functions/mixture.stanfunctions
+  #include functions/regimes.stanfunctions
+}
+data {
+  #include mixture/data.stan
+  vector[2] prior_shift;            // gamma
+}
+transformed data {
+  vector[T + 1] edges = linspaced_vector(T + 1, -0.5, T - 0.5);
+}
+parameters {
+  #include mixture/parameters.stan
+  vector[J] log_shift;
+}
+transformed parameters {
+  #include mixture/shapes.stan
+  vector[J] shift = exp(log_shift);
+  // The data fix a wave's middle far better than its onset.
+  vector[J] onset = 10 * position - scale + shift;
+  {
+    array[J] vector[T + 1] survival;
+    for (j in 1 : J) {
+      survival[j] = mll_survival(edges, scale[j], shape[j], shift[j], onset[j]);
+    }
+    #include mixture/regression.stan
+  }
+}
+model {
+  #include mixture/priors.stan
+  target += gamma_lpdf(shift | prior_shift[1], prior_shift[2]) + sum(log_shift);
+}
