@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from pycovid import __version__
+from pycovid.cli import doctor
 from pycovid.errors import EngineError, InputError, PycovidError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -28,6 +29,9 @@ def _root(
 
     Start with: pycovid fit --example
     """
+
+
+app.command("doctor")(doctor.command)
 
 
 def main() -> None:
