@@ -1,0 +1,96 @@
+"""`pycovid transmission`."""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from pycovid.cli.groups import with_groups
+from pycovid.cli.inputs import Inputs
+from pycovid.cli.options import NoFigures, RunOptions, Seed, conclude
+from pycovid.errors import InputError
+
+
+def model_option(text: str, metavar: str = "N", **details: Any) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="Model", **details)
+
+
+def data_option(text: str, metavar: str, *names: str) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Data")
+
+
+Population = Annotated[
+    float | None, data_option("People in the location, if not in the data.", "N")
+]
+
+
+@with_groups
+def command(
+    inputs: Inputs,
+    run: RunOptions,
+    deaths: Annotated[
+        Path | None, data_option("File of deaths, if FILE holds only cases.", "FILE", "--deaths")
+    ] = None,
+    deaths_column: Annotated[
+        str | None, data_option("Column of deaths; --column names that of cases.", "NAME")
+    ] = None,
+    population: Population = None,
+    model: Annotated[
+        int | None,
+        model_option(
+            "1: constant transmission. 2: it changes. 3: so does detection.",
+            "1|2|3",
+            show_default="chosen by likelihood ratio tests",
+        ),
+    ] = None,
+    horizon: Annotated[int | None, model_option("Days to project.", show_default="60")] = None,
+    particles: Annotated[
+        int | None, model_option("Particles in each filter.", show_default="500")
+    ] = None,
+    iterations: Annotated[
+        int | None, model_option("Passes of iterated filtering.", show_default="10")
+    ] = None,
+    seed: Seed = 1,
+    no_figures: NoFigures = False,
+) -> None:
+    """Is the epidemic shrinking? Fit an SEIR model to cases and deaths, and project deaths.
+
+    Without --location, takes every country with over 2,000 cases and 100 deaths.
+
+    Example: pycovid transmission --location Italy --end 2020-05-06
+    """
+    from pycovid.report.transmission import write_transmission
+    from pycovid.studies.batch.progress import printable
+    from pycovid.studies.transmission.options import TransmissionOptions
+    from pycovid.studies.transmission.study import choose_pairs, run_transmission
+
+    given = {"model": model, "horizon": horizon, "particles": particles, "iterations": iterations}
+    options = TransmissionOptions(seed=seed, **{k: v for k, v in given.items() if v is not None})
+    settings = run.settings()
+    if inputs.example:
+        raise InputError("The example holds only deaths, and this model needs cases too.")
+    if str(deaths or inputs.file) == str(inputs.file) == "-":
+        raise InputError(
+            "Standard input can be read only once. Give the deaths with --deaths FILE."
+        )
+    datasets = (
+        inputs.dataset("cases"),
+        replace(inputs, file=deaths or inputs.file, column=deaths_column).dataset("deaths"),
+    )
+    pairs = choose_pairs(
+        *datasets,
+        inputs.location or (),
+        start=inputs.start,
+        end=inputs.end,
+        countries_only=inputs.file is None,
+    )
+    for dataset, chosen in zip(datasets, zip(*pairs, strict=True), strict=True):
+        print(printable(dataset.describe_line(chosen)), file=sys.stderr)
+    outcomes = run_transmission(
+        pairs, options, run.out, settings, population=population, figures=not no_figures
+    )
+    print(printable(write_transmission(outcomes, run.out)))
+    print(f"Wrote transmission.csv, projections.csv and report.html in {run.out}", file=sys.stderr)
+    conclude(outcomes)

@@ -1,0 +1,1 @@
+"""Transmission from cases and deaths, after Romero-Severson, Hengartner, Meadors and Ke."""
