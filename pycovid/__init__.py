@@ -14,6 +14,7 @@ _HOMES = {
     "example": "data.example",
     "load": "data.sources",
     "read": "data.read",
+    "transmission": "studies.transmission.api",
 }
 __all__ = sorted(_HOMES)
 
