@@ -1,0 +1,64 @@
+import base64
+import csv
+import io
+import re
+from html.parser import HTMLParser
+
+import numpy as np
+import pandas as pd
+from PIL import Image
+
+from pycovid.report.html import Link, Note, Picture, Section, Table, write_page
+from pycovid.report.style import new_figure, png_bytes
+from pycovid.report.tables import write_csv
+
+MARKUP = '"><script>alert(1)</script>'
+
+
+def read_rows(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.reader(file))
+
+
+def test_text_stays_text_everywhere_and_the_page_needs_no_other_file(tmp_path):
+    figure, _ = new_figure(size=(2, 2))
+    table = Table(pd.DataFrame({MARKUP: [MARKUP, Link(MARKUP, MARKUP)]}), MARKUP)
+    inner = Section(MARKUP, [Note(MARKUP), table, Picture(figure, MARKUP)], MARKUP, folded=True)
+    write_page(tmp_path / "page.html", MARKUP, [MARKUP, Section(MARKUP, [inner])], subtitle=MARKUP)
+    tags, texts, parser = [], [], HTMLParser()
+    parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
+    parser.handle_data = texts.append
+    parser.feed((tmp_path / "page.html").read_text(encoding="utf-8"))
+    assert "script" not in dict(tags)
+    assert texts.count(MARKUP) == 12
+    addresses = [found[key] for _, found in tags for key in ("src", "href") if key in found]
+    assert [address[:5] for address in addresses] == ['#"><s', "data:"]
+
+
+def test_a_picture_shrinks_and_looks_the_same(tmp_path):
+    figure, (panel,) = new_figure()
+    panel.plot(np.random.default_rng(0).normal(size=(200, 3)))
+    png = png_bytes(figure)
+    write_page(tmp_path / "page.html", "", [Picture(png, "")])
+    small = base64.b64decode(re.search('base64,([^"]+)', (tmp_path / "page.html").read_text())[1])
+    before, after = (
+        np.asarray(Image.open(io.BytesIO(p)).convert("RGB"), int) for p in (png, small)
+    )
+    assert len(small) < len(png) / 2
+    assert np.abs(before - after).mean() < 2
+
+
+def test_formulas_are_defused_and_numbers_are_not(tmp_path):
+    names = ["=1+1", "+x", "-x", "@x", "\t=x", "a\r=x", "Côte d'Ivoire"]
+    write_csv(pd.DataFrame({"location": names, "growth": -0.25}), tmp_path / "t.csv")
+    rows = read_rows(tmp_path / "t.csv")[1:]
+    assert [row[0] for row in rows] == ["'=1+1", "'+x", "'-x", "'@x", "'\t=x", "a =x", names[-1]]
+    assert {row[1] for row in rows} == {"-0.25"}
+
+
+def test_parts_share_one_header_which_is_there_without_rows(tmp_path):
+    parts = (pd.DataFrame(row, index=[0]) for row in ({"a": 1, "b": 2}, {"b": 4, "a": 3}))
+    write_csv(parts, tmp_path / "t.csv")
+    assert read_rows(tmp_path / "t.csv") == [["a", "b"], ["1", "2"], ["3", "4"]]
+    write_csv([], tmp_path / "t.csv", columns=["a", "b"])
+    assert read_rows(tmp_path / "t.csv") == [["a", "b"]]
