@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
+from pycovid.data.describe import counted, summarise
 from pycovid.data.names import find_location
 from pycovid.data.series import CountSeries
 from pycovid.errors import InputError
@@ -22,10 +23,17 @@ class Reading:
     form: str
     layout: str
     dates: str
+    date_style: str
     counts: str
+    quantity: str
+    is_cumulative: bool
+    grounds: str
     locations: str
-    meaning: str
     notes: tuple[str, ...] = ()
+
+    @property
+    def meaning(self) -> str:
+        return f"{'cumulative' if self.is_cumulative else 'new (not cumulative)'} {self.quantity}"
 
 
 class Dataset(Mapping[str, CountSeries]):
@@ -65,9 +73,19 @@ class Dataset(Mapping[str, CountSeries]):
         return len(self._series)
 
     def __repr__(self) -> str:
-        return f"<Dataset: {self.describe_line()}>"
+        return "\n".join([f"<Dataset. {self.describe_line()}>", *self.notes])
 
     def describe_line(self, chosen: Iterable[CountSeries] | None = None) -> str:
         """What was understood, on one line. Gaps and the like are counted over `chosen`."""
-        files = "; ".join(f"{r.source}: {r.meaning} {r.counts}" for r in self.readings)
-        return f"Read {files}; {len(self):,} locations."
+        files = " and ".join(
+            f"{file.source} ({file.meaning} from {file.counts}; dates: {file.date_style})"
+            for file in self.readings
+        )
+        summary = summarise(list(self.values() if chosen is None else chosen))
+        unread = f"; {counted(len(self.problems), 'location')} unreadable" * bool(self.problems)
+        return f"Read {files or 'the example'}: {summary}{unread if chosen is None else ''}."
+
+    @property
+    def notes(self) -> list[str]:
+        """What the reader had to assume."""
+        return [f"{reading.source}: {note}" for reading in self.readings for note in reading.notes]

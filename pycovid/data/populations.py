@@ -4,13 +4,22 @@ from pathlib import Path
 
 import pandas as pd
 
+from pycovid.data.downloads import FILES, data_folder
 from pycovid.data.names import JHU_NAMES
 from pycovid.errors import InputError
 
 _COLUMNS = ["Admin2", "Province_State", "Country_Region", "Population"]
 
 
-def read_populations(path: Path) -> dict[str, float]:
+def populations_near(folder: Path | None) -> dict[str, float]:
+    """From the lookup table in `folder` or in PYCOVID_DATA. With neither, there are none."""
+    for candidate in filter(None, (folder, data_folder())):
+        if (path := candidate / FILES["populations"].name).is_file():
+            return _read_populations(path)
+    return {}
+
+
+def _read_populations(path: Path) -> dict[str, float]:
     """Populations under names like 'Italy', 'Georgia, US' and 'Cook, Illinois, US'."""
     try:
         table = pd.read_csv(path, usecols=_COLUMNS, dtype=str, keep_default_na=False)[_COLUMNS]

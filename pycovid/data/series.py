@@ -35,9 +35,14 @@ class CountSeries:
 
     def __repr__(self) -> str:
         return (
-            f"<CountSeries {self.name!r}: {self.before + np.nansum(self.counts):,.0f} "
+            f"<CountSeries {self.name!r}: {self.total:,.0f} "
             f"{self.quantity}, {self.first_date.date()} to {self.dates[-1].date()}>"
         )
+
+    @property
+    def total(self) -> float:
+        """All that has been reported, `before` included."""
+        return self.before + float(np.nansum(self.counts))
 
     @property
     def dates(self) -> pd.DatetimeIndex:
