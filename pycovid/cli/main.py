@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from pycovid import __version__
-from pycovid.cli import doctor, transmission
+from pycovid.cli import doctor, inspect, transmission
 from pycovid.errors import EngineError, InputError, PycovidError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -32,6 +32,7 @@ def _root(
 
 
 app.command("transmission")(transmission.command)
+app.command("inspect")(inspect.command)
 app.command("doctor")(doctor.command)
 
 
