@@ -50,14 +50,14 @@ def command(
 
 def _print_csv(chosen: "list[CountSeries]") -> None:
     from pycovid.data.describe import report_rows
-    from pycovid.report.tables import _defused
+    from pycovid.report.tables import defused
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(["location", "date", "daily", "cumulative"])
     for series in chosen:
-        name = _defused(series.name)
+        name = defused(series.name)
         writer.writerows((name, *row) for row in report_rows(series))
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from pycovid.files import replacing
 from pycovid.studies.batch.names import safe_name
 
-__all__ = ["safe_name", "write_csv"]
+__all__ = ["defused", "safe_name", "write_csv"]
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -39,11 +39,11 @@ def write_csv(
 def _as_text(table: pd.DataFrame) -> pd.DataFrame:
     """`table` with an apostrophe before any text that a spreadsheet would run as a formula."""
     for name in table.select_dtypes(exclude=["number", "bool", "datetime"]):
-        table[name] = table[name].astype(object).map(_defused)
+        table[name] = table[name].astype(object).map(defused)
     return table
 
 
-def _defused(cell: object) -> object:
+def defused(cell: object) -> object:
     if not isinstance(cell, str):
         return cell
     cell = cell.replace("\r", " ")  # unquoted, it would start a new row
