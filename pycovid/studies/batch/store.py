@@ -52,14 +52,19 @@ class Store:
         finally:
             lock.release()
 
-    def find(self, location: str, fingerprint: str | None = None) -> Outcome | None:
-        """The location's intact result, if it has this fingerprint or none is given."""
+    def find(
+        self, location: str, fingerprint: str | None = None, *, needing: list[str] | None = None
+    ) -> Outcome | None:
+        """The location's result, if it has any `fingerprint` given and its files are intact.
+
+        `needing` names the files that must be intact; by default, all of them.
+        """
         try:
             receipt = json.loads(self._receipt(location).read_text(encoding="utf-8"))
             if fingerprint is not None and receipt["fingerprint"] != fingerprint:
                 return None
-            for name, checksum in receipt["files"].items():
-                if _checksum((self.folder / name).read_bytes()) != checksum:
+            for name in needing or receipt["files"]:
+                if _checksum((self.folder / name).read_bytes()) != receipt["files"][name]:
                     return None
             return replace(_outcome(location, receipt), reused=True)
         except (OSError, ValueError, KeyError, TypeError):

@@ -1,0 +1,35 @@
+"""Many locations' growth in one panel."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pycovid.report.style import DATA, ESTIMATE, new_figure, use_date_axis
+from pycovid.studies.many.fits import Fits
+
+_MOST_LINES = 300
+GROWTH_LABEL = "growth, % a day"
+
+
+def overview_figure(fits: Fits) -> Figure:
+    by_date, by_day = fits.median_growth()
+    figure, (dated, aligned) = new_figure(1, 2, size=(11, 4))
+    for panel, table in ((dated, 100 * by_date), (aligned, 100 * by_day)):
+        draw_paths(panel, table)
+        panel.plot(table.median(axis=1), color=ESTIMATE, linewidth=2)
+    use_date_axis(dated)
+    dated.set_ylabel(GROWTH_LABEL)
+    aligned.set_xlabel("days since the threshold")
+    return figure
+
+
+def draw_paths(panel: Axes, growth: pd.DataFrame) -> None:
+    """A faint line for each column, or for an even sample of them, on an axis that cuts spikes."""
+    shown = growth.iloc[:, :: -(-growth.shape[1] // _MOST_LINES)]
+    alpha = float(np.clip(2 / np.sqrt(shown.shape[1]), 0.15, 0.6))
+    panel.plot(shown.index, shown.to_numpy(), color=DATA, linewidth=0.6, alpha=alpha)
+    panel.axhline(0, color="black", linewidth=0.6)
+    if growth.notna().any(axis=None):
+        low, high = np.nanquantile(growth, [0.002, 0.998])
+        panel.set_ylim(max(min(low, 0), -25) - 2, min(max(high, 0), 60) + 2)

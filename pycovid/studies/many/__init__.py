@@ -1,0 +1,1 @@
+"""Fitting many locations into one folder."""
