@@ -1,0 +1,1 @@
+"""The four facts about early growth, computed from any set of fits."""
