@@ -7,7 +7,17 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that `pycovid --help` does not wait for pandas.
 _HOMES = {
+    "Facts": "studies.facts.result",
+    "Fits": "studies.many.fits",
+    "facts": "studies.facts.result",
+    "fit_many": "studies.many.fitting",
+    "load_fits": "studies.many.fits",
+    "Assumptions": "epidemic.assumptions",
     "CountSeries": "data.series",
+    "Fit": "results.fit",
+    "FitWarning": "errors",
+    "fit": "results.fitting",
+    "load_fit": "results.storage",
     "Dataset": "data.dataset",
     "InputError": "errors",
     "PycovidError": "errors",
