@@ -1,6 +1,5 @@
 """Epidemics whose true trend and growth rate are known."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 
@@ -10,18 +9,16 @@ from scipy.optimize import brentq
 
 from pycovid.data.series import CountSeries
 from pycovid.data.window import DEFAULT_THRESHOLD, MIN_DAYS
+from pycovid.epidemic.synthetic.paths import Transmission, as_function
 from pycovid.epidemic.synthetic.renewal import run_renewal
 from pycovid.epidemic.synthetic.reporting import NOISES
 from pycovid.epidemic.synthetic.seihrd import IFR, Seihrd, reproduction_for, steady_growth
 from pycovid.epidemic.synthetic.waves import FIRST_LEVEL, draw_waves
 from pycovid.errors import InputError
 
-Transmission = Mapping[float, float] | Callable[[float], float]
-
 DAY_ZERO = pd.Timestamp("2020-03-15")
 DEFAULT_POPULATION = 330e6
 MAX_DAYS = 3650
-MAX_TRANSMISSION = 20
 LEAD_IN = 150  # days simulated before day 0, at most
 FAMILIES = ("seihrd", "renewal")
 # The paper's growth rates of 12% and 49% are kept, since its β/γ of 1.75 and 6 do not give them.
@@ -73,7 +70,7 @@ def simulate(
         truth, population = _run_family(scenario, days, epidemic_rng)
     else:
         population = population or DEFAULT_POPULATION
-        path = _as_function(PAPER_PATHS[scenario] if transmission is None else transmission)
+        path = as_function(PAPER_PATHS[scenario] if transmission is None else transmission)
         truth = _run_from_day_zero(Seihrd(path, population), days)
 
     truth = truth[(truth["cumulative"] >= 0.1) | (truth.index >= -7)]
@@ -120,24 +117,6 @@ def _check_options(
     smallest = 2 * DEFAULT_THRESHOLD / IFR
     if population is not None and not smallest <= population <= 1e11:
         raise InputError(f"--population must be from {smallest:,.0f} to 1e11, not {population:g}.")
-
-
-def _as_function(transmission: Transmission) -> Callable[[float], float]:
-    def checked(value: float) -> float:
-        if not 0 <= value <= MAX_TRANSMISSION:
-            raise InputError(f"Transmission must be from 0 to {MAX_TRANSMISSION}, not {value:g}.")
-        return float(value)
-
-    if callable(transmission):
-        return lambda day: checked(transmission(day))
-    try:
-        days, values = np.array(sorted(dict(transmission).items()), dtype=float).T
-    except (TypeError, ValueError):
-        raise InputError("Transmission must be a function of the day, or {day: value}.") from None
-    if not np.isfinite(days).all():
-        raise InputError("Every day in the path of transmission must be a number.")
-    levels = np.array([checked(value) for value in values])
-    return lambda day: float(np.interp(day, days, levels))
 
 
 def _run_from_day_zero(model: Seihrd, days: int) -> pd.DataFrame:

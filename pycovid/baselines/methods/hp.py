@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from statsmodels.tsa.filters.hp_filter import hpfilter
 
 from pycovid.arrays import Floats
 from pycovid.baselines.base import Columns, Smoother, setting
@@ -13,8 +14,6 @@ class HodrickPrescott(Smoother):
     smoothing: float = setting(200.0, 0, 1e12)  # λ
 
     def level_and_slope(self, values: Floats) -> tuple[Columns, Columns]:
-        from statsmodels.tsa.filters.hp_filter import hpfilter  # late: slow to import
-
         _, trend = hpfilter(values, lamb=self.smoothing)
         return {"median": trend}, {"median": np.gradient(trend)}
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-
 from pycovid.arrays import Floats
 from pycovid.baselines.base import Columns, Smoother, setting
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
+from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 from pycovid.arrays import BANDS, Floats
 from pycovid.baselines.base import Columns, Smoother
@@ -17,8 +18,6 @@ class StateSpace(Smoother):
     level_noise: bool = True  # without it, only the slope wanders
 
     def level_and_slope(self, values: Floats) -> tuple[Columns, Columns]:
-        from statsmodels.tsa.statespace.structural import UnobservedComponents  # late: slow
-
         scale = values.std() or 1.0  # the optimiser's tolerances assume values near 1
         model = UnobservedComponents(
             values / scale,
@@ -43,4 +42,6 @@ class StateSpace(Smoother):
         return normal_bands(0), normal_bands(1)
 
 
-METHODS = {"state-space": StateSpace(level_noise=False, log=True, offset=0.1, tidy=True, lead_in=14)}
+METHODS = {
+    "state-space": StateSpace(level_noise=False, log=True, offset=0.1, tidy=True, lead_in=14)
+}

@@ -23,15 +23,15 @@ MISSED_DAY_CHANCE = 0.015
 LARGEST_REVISION = 0.1  # share of the total so far
 
 
-def exact(expected: pd.Series, rng: np.random.Generator) -> Reports:
-    return expected.to_numpy(copy=True), [""] * len(expected)
+def rounded(expected: pd.Series, rng: np.random.Generator) -> Reports:
+    """Whole numbers whose running total is the nearest to the expected one."""
+    return np.diff(np.round(np.cumsum(expected)), prepend=0), [""] * len(expected)
 
 
 def normal(expected: pd.Series, rng: np.random.Generator) -> Reports:
     """Normal noise in proportion to the level, switching between a quiet and a noisy regime."""
     regime = (rng.integers(2) + np.cumsum(rng.random(len(expected)) < SWITCH_CHANCE)) % 2
-    noisy = rng.normal(expected, QUIET_AND_NOISY[regime] * expected)
-    return np.diff(np.round(np.cumsum(noisy)), prepend=0), [""] * len(expected)
+    return rounded(expected * rng.normal(1, QUIET_AND_NOISY[regime]), rng)
 
 
 def realistic(expected: pd.Series, rng: np.random.Generator) -> Reports:
@@ -78,5 +78,5 @@ def _draw_silent_days(weekdays: np.ndarray, rng: np.random.Generator) -> Bools:
 NOISES: dict[str, Callable[[pd.Series, np.random.Generator], Reports]] = {
     "realistic": realistic,
     "paper": normal,
-    "none": exact,
+    "none": rounded,
 }

@@ -8,13 +8,14 @@ import pandas as pd
 from scipy.integrate import solve_ivp
 
 from pycovid.arrays import Floats
+from pycovid.epidemic.assumptions import Assumptions
 
 COMPARTMENTS = ("susceptible", "exposed", "infectious", "hospitalised", "recovered", "dead")
-LATENCY_RATE = 0.5
+LATENCY_RATE = Assumptions.latency_rate
 RECOVERY_RATE = 0.4
-HOSPITAL_EXIT_RATE = 1 / 7
-HOSPITALISED_SHARE = 0.04
-IFR = 0.004
+HOSPITAL_EXIT_RATE = Assumptions.hospital_exit_rate
+HOSPITALISED_SHARE = Assumptions.hospitalised_share
+IFR = Assumptions.ifr
 
 
 def reproduction_for(growth: Floats | float) -> Floats | float:

@@ -1,0 +1,88 @@
+"""`pycovid compare-methods`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from pycovid.cli.groups import with_groups
+from pycovid.cli.inputs import Inputs
+from pycovid.cli.options import ModelOptions, RunOptions, conclude
+from pycovid.cli.simulate import SimulationOptions
+from pycovid.errors import InputError
+
+
+def _option(text: str, metavar: str, default: str | bool = False) -> Any:
+    return typer.Option(
+        help=text, metavar=metavar, show_default=default, rich_help_panel="Comparison"
+    )
+
+
+@with_groups
+def command(
+    inputs: Inputs,
+    simulation: SimulationOptions,
+    model: ModelOptions,
+    run: RunOptions,
+    methods: Annotated[
+        list[str] | None,
+        _option(
+            "Some of mll, weibull, counts, moving-average, hp, llt, state-space and npmf, between "
+            "commas; also hp-log, and -tuned variants such as hp-tuned. A baseline's settings "
+            "follow colons: hp:smoothing=1600:log=true.",
+            "NAMES",
+            "all",
+        ),
+    ] = None,
+    truth: Annotated[
+        Path | None, _option("The true growth by date, as `simulate` writes it.", "FILE")
+    ] = None,
+    holdout: Annotated[
+        int | None, _option("Final fortnights to predict.", "N", "3, or 0 with a truth")
+    ] = None,
+) -> None:
+    """Run every method on one series, and score them.
+
+    The series is a --location, a FILE or a simulated --scenario.
+    --model leaves out the other two models.
+    """
+    from pycovid.report.compare_page import write_comparisons
+    from pycovid.studies.batch.progress import printable
+    from pycovid.studies.compare.methods import choose_methods, names_with_model
+    from pycovid.studies.compare.run import begin, complete
+    from pycovid.studies.compare.truth import read_truth
+
+    options, settings = model.fit_options(), run.settings()
+    chosen = choose_methods(names_with_model(methods, model.model), options)
+    known = None if truth is None else read_truth(truth)
+    sources = _sources(inputs, simulation, options.seed)
+    if known is not None and len(sources) > 1:
+        raise InputError("--truth describes one series: give one --location.")
+    begun = [begin(source, known, options.threshold) for source in sources]
+    comparisons, outcomes = complete(begun, chosen, run.out, settings, holdout=holdout)
+    write_comparisons(comparisons, run.out)
+    print("\n\n".join(printable(comparison.summary()) for comparison in comparisons))
+    for outcome in outcomes:
+        if outcome.status == "warning":
+            print(printable(f"Warning: {outcome.location}: {outcome.message}"), file=sys.stderr)
+    print(f"Wrote {run.out / 'report.html'}, methods.csv and scores.csv.", file=sys.stderr)
+    conclude(outcomes)
+
+
+def _sources(inputs: Inputs, simulation: SimulationOptions, seed: int) -> list[Any]:
+    if simulation.scenario is not None or simulation.transmission is not None:
+        if inputs != Inputs():
+            raise InputError("A simulation takes no FILE, --location or other data option.")
+        return [simulation.simulate(seed)]
+    if simulation.given:
+        raise InputError(f"--{next(iter(simulation.given))} needs --scenario or --transmission.")
+    if not (inputs.file or inputs.location or inputs.example):
+        raise InputError("Say what to compare on: a FILE, --location, --scenario or --example.")
+    chosen = inputs.select()
+    if len(chosen) > 1 and not inputs.location:
+        raise InputError(
+            f"{inputs.file} holds {len(chosen):,} locations. "
+            f'Choose one, as in --location "{chosen[0].name}".'
+        )
+    return chosen

@@ -1,0 +1,94 @@
+"""Every method's trend and growth rate, side by side on common scales."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from pycovid.arrays import BANDS
+from pycovid.errors import InputError
+from pycovid.report.style import ACCENT, DATA, ESTIMATE, draw_bands, new_figure
+from pycovid.studies.compare.comparison import Comparison
+
+_ROW_INCHES = 2.0
+
+
+def comparison_figure(comparison: Comparison, last_day: int | None = None) -> Figure:
+    """A pair of panels a method, from day 0 to `last_day` or to the end."""
+    if last_day is not None and last_day < 1:
+        raise InputError(f"days must be 1 or more, not {last_day}.")
+    reported = comparison.series.daily[comparison.day_zero :]
+    if last_day is not None:
+        reported = reported.iloc[: last_day + 1]
+    dates = reported.index
+    tables = {
+        result.name: result.table.reindex(dates)
+        for result in comparison.results
+        if result.table is not None
+    }
+    if not tables:
+        raise InputError("Every method failed, so there is nothing to draw. See `scores`.")
+    truth = pd.DataFrame(comparison.truth).reindex(dates)
+
+    pairs = 2 if len(tables) > 3 else 1
+    rows = -(-len(tables) // pairs)
+    period = "whole period" if last_day is None else f"days 0 to {len(dates) - 1}"
+    figure, panels = new_figure(
+        rows,
+        2 * pairs,
+        title=f"{comparison.series.name}: {period}",
+        size=(5 + 4 * pairs, 1.4 + _ROW_INCHES * rows),
+    )
+    limits = {name: _limits(list(tables.values()), truth, name) for name in ("daily", "growth")}
+    for position, (method, table) in enumerate(tables.items()):
+        trend, growth = panels[2 * position : 2 * position + 2]
+        trend.plot(reported.to_numpy(), ".", color=DATA, markersize=3, alpha=0.6, label="reported")
+        for panel, quantity in ((trend, "daily"), (growth, "growth")):
+            _draw(panel, table, truth, quantity)
+            panel.set(xlim=(0, len(dates) - 1), ylim=limits[quantity])
+            panel.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+        if "predicted" in table and table["predicted"].notna().any():
+            predicted = table["predicted"].to_numpy()
+            trend.plot(predicted, ".", color=ACCENT, markersize=3, label="held-out prediction")
+        _title(trend, f"{method}: daily {comparison.series.quantity}")
+        _title(growth, f"{method}: growth a day")
+        growth.yaxis.set_major_formatter(PercentFormatter(1))
+    for panel in panels[2 * len(tables) :]:
+        panel.set_visible(False)
+    figure.legend(
+        *panels[0].get_legend_handles_labels(),
+        loc="outside lower center",
+        ncols=4,
+        frameon=False,
+        title=f"Days since {comparison.day_zero.date()}. Bands hold 68% and 95%. "
+        "Extreme values are off the scale.",
+    )
+    return figure
+
+
+def _draw(panel: Axes, table: pd.DataFrame, truth: pd.DataFrame, quantity: str) -> None:
+    days = np.arange(len(table))
+    bands = table.reindex(columns=[f"{quantity}_{name}" for name in BANDS])
+    bands = bands.set_axis(list(BANDS), axis=1).assign(median=table[quantity])
+    panel.axhline(0, color=DATA, linewidth=0.5)
+    draw_bands(panel, days, bands, colour=ESTIMATE, label="estimate")
+    if quantity in truth:
+        panel.plot(days, truth[quantity], "--", color="black", linewidth=1, label="truth")
+
+
+def _title(panel: Axes, text: str) -> None:
+    panel.set_title(text, loc="left", fontsize=9, parse_math=False, wrap=True)
+    panel.tick_params(labelsize=8)
+
+
+def _limits(tables: list[pd.DataFrame], truth: pd.DataFrame, quantity: str) -> tuple[float, float]:
+    """Room for the truth and for what most methods find, so that one spike flattens nothing."""
+    typical = pd.concat([table[quantity] for table in tables], axis=1).median(axis=1)
+    shown = np.concatenate([[0], typical, truth.get(quantity, [])])
+    low, high = np.nanmin(shown), np.nanmax(shown)
+    if quantity == "daily":
+        return -0.08 * high, 1.6 * high or 1.0
+    low, high = max(low, -0.3), min(high, 0.8)
+    margin = max(0.3 * (high - low), 0.02)
+    return low - margin, high + margin

@@ -1,0 +1,43 @@
+"""The files of a comparison: its two tables, its figures and its page."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from pycovid.files import replacing
+from pycovid.report.compare_figure import comparison_figure
+from pycovid.report.compare_tables import explain_scores, heading, readable_scores
+from pycovid.report.html import Block, Note, Picture, Section, Table, write_page
+from pycovid.report.style import png_bytes
+from pycovid.report.tables import safe_name, write_csv
+from pycovid.studies.compare.comparison import Comparison
+from pycovid.studies.compare.scores import LAST_EARLY_DAY
+
+_FIGURES = {
+    "whole-period": (None, "Each method's trend and growth rate over the whole period."),
+    "first-30-days": (LAST_EARLY_DAY, "The same for days 0 to 30, where counts are small."),
+}
+
+
+def write_comparisons(comparisons: Sequence[Comparison], folder: Path) -> None:
+    write_csv((comparison.estimates for comparison in comparisons), folder / "methods.csv")
+    write_csv((comparison.scores for comparison in comparisons), folder / "scores.csv")
+    sections = (Section(heading(each), _blocks(each, folder)) for each in comparisons)
+    write_page(folder / "report.html", "Methods compared", sections)
+
+
+def _blocks(comparison: Comparison, folder: Path) -> Iterator[Block]:
+    scores = comparison.scores
+    yield Table(readable_scores(scores))
+    yield from explain_scores(comparison)
+    for row in scores[scores["status"] == "failed"].itertuples():
+        yield Note(f"{row.method} failed. {row.message}")
+    if (scores["status"] == "failed").all():
+        return
+    yield "A trend that is zero or negative has no growth rate, and leaves a gap in the figures."
+    for name, (last_day, caption) in _FIGURES.items():
+        path = folder / "figures" / f"{safe_name(comparison.series.name)}-{name}.png"
+        with replacing(path) as scratch:
+            scratch.write_bytes(png_bytes(comparison_figure(comparison, last_day)))
+        yield Picture(path, caption)
+    for row in scores[scores["status"] == "warning"].itertuples():
+        yield Note(f"{row.method}: {row.message}")
