@@ -18,12 +18,12 @@ parameters {
 transformed parameters {
   #include mixture/shapes.stan
   vector[J] shift = exp(log_shift);
-  // The data fix a wave's middle far better than its onset.
-  vector[J] onset = 10 * position - scale + shift;
+  // The data fix where a wave rises far better than where it begins.
+  vector[J] onset = 10 * position - mll_rise(scale, shape, shift);
   {
     array[J] vector[T + 1] survival;
     for (j in 1 : J) {
-      survival[j] = mll_survival(edges, scale[j], shape[j], shift[j], onset[j]);
+      survival[j] = mll_survival(wave_age(edges, onset[j]), scale[j], shape[j], shift[j]);
     }
     #include mixture/regression.stan
   }

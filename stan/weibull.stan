@@ -19,7 +19,7 @@ transformed parameters {
   {
     array[J] vector[T + 1] survival;
     for (j in 1 : J) {
-      survival[j] = weibull_survival(edges, scale[j], shape[j], onset[j]);
+      survival[j] = weibull_survival(wave_age(edges, onset[j]), scale[j], shape[j]);
     }
     #include mixture/regression.stan
   }

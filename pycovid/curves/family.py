@@ -4,10 +4,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit
 
 from pycovid.arrays import Floats
 
 Values = Mapping[str, Floats]
+
+MIN_WIDTH = 2.0  # days, of scale / shape; a narrower wave would be spent on one day's data dump
 
 
 @dataclass(frozen=True)
@@ -18,9 +21,9 @@ class Family:
     parameters: tuple[str, ...]
     priors: Mapping[str, tuple[float, float]]
     penalty: float
-    # (time since onset, one wave's parameters, order) -> [1 - F, f, f', ...], `order` + 1 long
+    # (age, one wave's parameters, order) -> [1 - F, f, f', ...], `order` + 1 long
     curve: Callable[[Floats, Values, int], list[Floats]]
-    # (middle, width, shape) -> (width, shape, position in days, *the family's own coordinates)
+    # (middle, width, shape) -> (spare width, shape, position in days, *own coordinates)
     place: Callable[[float, float, float], tuple[float, ...]]
 
 
@@ -35,7 +38,25 @@ def mixture_trend(family: Family, values: Values, days: int, order: int) -> list
     for j in range(sizes.shape[1]):
         wave = {name: values[name][:, j, None] for name in family.parameters}
         with np.errstate(over="ignore", under="ignore"):
-            curves = family.curve(edges - wave["onset"], wave, order)
+            curves = _rounded_at_onset(family, edges - wave["onset"], wave, order)
         for rank, curve in enumerate(curves):
             trend[rank] += np.diff(curve) * (sizes[:, j, None] * (1 if rank else -1))
     return trend
+
+
+def _rounded_at_onset(family: Family, elapsed: Floats, wave: Values, order: int) -> list[Floats]:
+    """A wave's curves at the age that `wave_age` gives in Stan, by the chain rule."""
+    age = np.maximum(elapsed, 0) + 0.5 * np.log1p(np.exp(-2 * np.minimum(np.abs(elapsed), 100)))
+    f = family.curve(age, wave, order)
+    curves = f[:1]
+    if order >= 1:
+        pace = expit(2 * elapsed)
+        curves.append(f[1] * pace)
+    if order >= 2:
+        bend = 2 * (1 - pace)
+        curves.append(pace * (f[2] * pace + f[1] * bend))
+    if order >= 3:
+        curves.append(
+            pace * (pace * (f[3] * pace + 3 * f[2] * bend) + f[1] * bend * (2 - 4 * pace))
+        )
+    return curves

@@ -3,20 +3,21 @@
 import numpy as np
 
 from pycovid.arrays import Floats
-from pycovid.curves.family import Family, Values
+from pycovid.curves.family import MIN_WIDTH, Family, Values
 
 _TYPICAL_SHIFT = 4.0
+_LOG_ODDS = np.array([-2.0, 0.25])  # as in stan/functions/mll.stanfunctions
 
 
 def _curve(age: Floats, wave: Values, order: int) -> list[Floats]:
     # H = ((x + q)/a)^b - (q/a)^b and F = H / (1 + H)
     a, b, q = wave["scale"], wave["shape"], wave["shift"]
-    shifted = np.maximum(age, 0) + q
+    shifted = age + q
     power = np.exp(np.minimum(b * np.log(shifted / a), 600))
     survival = 1 / (1 + (power - np.exp(b * np.log(q / a))))
     curves = [survival]
     if order >= 1:
-        hazard = (age > 0) * (power * survival) * b / shifted
+        hazard = power * survival * b / shifted
         curves.append(hazard * survival)
     if order >= 2:
         bend = (b - 1) / shifted
@@ -29,7 +30,10 @@ def _curve(age: Floats, wave: Values, order: int) -> list[Floats]:
 
 
 def _place(middle: float, width: float, shape: float) -> tuple[float, ...]:
-    return width, shape, middle, np.log(_TYPICAL_SHIFT)
+    scale = shape * max(width, 1.25 * MIN_WIDTH)
+    early, late = np.exp(_LOG_ODDS / shape)
+    spare_width = (scale - shape * MIN_WIDTH) * (late - early)
+    return spare_width, shape, middle - scale * (1 - early), np.log(_TYPICAL_SHIFT)
 
 
 MLL = Family(

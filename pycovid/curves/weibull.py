@@ -3,25 +3,23 @@
 import numpy as np
 
 from pycovid.arrays import Floats
-from pycovid.curves.family import Family, Values
+from pycovid.curves.family import MIN_WIDTH, Family, Values
 
 
 def _curve(age: Floats, wave: Values, order: int) -> list[Floats]:
     # F = 1 - exp(-(x/a)^b)
     a, b = wave["scale"], wave["shape"]
-    started = age > 0
-    x = np.where(started, age, 1.0)
-    power = started * np.exp(np.minimum(b * np.log(x / a), 50))
+    power = np.exp(np.minimum(b * np.log(age / a), 50))
     curves = [np.exp(-power)]
     if order >= 1:
-        hazard = power * b / x
+        hazard = power * b / age
         curves.append(hazard * curves[0])
     if order >= 2:
-        bend = (b - 1) / x
+        bend = (b - 1) / age
         growth = bend - hazard
         curves.append(curves[1] * growth)
     if order >= 3:
-        curves.append(curves[1] * (growth**2 - bend / x - hazard * bend))
+        curves.append(curves[1] * (growth**2 - bend / age - hazard * bend))
     return curves
 
 
@@ -30,7 +28,7 @@ def _place(middle: float, width: float, shape: float) -> tuple[float, ...]:
     onset = -4.0
     scale = max(middle - onset, 0) + width
     shape = max(scale / (1.6 * width), 1.3)
-    return scale / shape, shape, onset
+    return max(scale / shape - MIN_WIDTH, 0.5), shape, onset
 
 
 WEIBULL = Family(

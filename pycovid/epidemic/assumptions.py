@@ -1,7 +1,8 @@
 """What must be assumed about a disease to read a trend as an epidemic."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
 from pycovid.errors import InputError
 
@@ -41,3 +42,9 @@ class Assumptions:
                     f"above 0 and at most 100, not {self.generation_interval}."
                 )
             object.__setattr__(self, "generation_interval", days)
+
+    def changed(self, **changes: Any) -> "Assumptions":
+        known = [field.name for field in fields(self)]
+        if unknown := sorted(changes.keys() - set(known)):
+            raise InputError(f"There is no rate {unknown[0]!r}. Choose from {', '.join(known)}.")
+        return replace(self, **changes)

@@ -19,14 +19,15 @@ def generation_weights(mean: float, sd: float) -> Floats:
     return weights / weights.sum()
 
 
-def renewal_r(daily: Floats, first_growth: Floats, mean: float, sd: float) -> Floats:
-    """R by (draw, day). Before day 0 each draw is taken to have grown as it does on day 0.
+def renewal_r(daily: Floats, growth: Floats, mean: float, sd: float) -> Floats:
+    """R by (draw, day). Before day 0 each draw is taken to have grown as in its first week.
 
-    A fall on day 0 is not extended backwards, where it would grow without limit.
+    A fall is not extended backwards, where it would grow without limit.
     """
     weights = generation_weights(mean, sd)
     reach, days = len(weights) - 1, daily.shape[1]
-    earlier = daily[:, :1] * np.exp(np.maximum(first_growth, 0)[:, None] * np.arange(-reach, 0))
+    first_growth = np.maximum(np.median(growth[:, :7], axis=1, keepdims=True), 0)
+    earlier = daily[:, :1] * np.exp(first_growth * np.arange(-reach, 0))
     history = np.hstack([earlier, daily])
     pressure = np.zeros_like(daily)
     for lag, weight in enumerate(weights):

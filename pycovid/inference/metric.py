@@ -21,11 +21,23 @@ def covariance_at_mode(density: Density, point: Floats) -> Floats:
     return root @ root.T
 
 
-def covariance_from_draws(guess: Floats, draws: Floats) -> Floats:
-    """The draws' covariance, shrunk towards `guess` the more dimensions there are to learn."""
-    count, size = draws.shape
-    trust = count / (count + size**2 / 8)
-    return trust * np.atleast_2d(np.cov(draws, rowvar=False)) + (1 - trust) * guess
+def metric_from_draws(density: Density, draws: Floats, guess: Floats) -> Floats:
+    """The geometric mean of the draws' covariance and the inverse covariance of their gradients.
+
+    The two are equal for a Gaussian. Otherwise the first follows the posterior's widest parts and
+    the second its narrowest, and the mean suits both. Each is shrunk towards `guess`, the more so
+    the more dimensions there are to learn.
+    """
+    draws = draws[:: max(len(draws) // 400, 1)]
+    gradients = np.array([density.value_and_gradient(point)[1] for point in draws])
+    trust = len(draws) / (len(draws) + density.size**2 / 16)
+    spread = trust * np.cov(draws, rowvar=False) + (1 - trust) * guess
+    steepness = trust * np.cov(gradients, rowvar=False) + (1 - trust) * np.linalg.inv(guess)
+    root = _inverse_root(steepness, 10 * _WIDEST)
+    unroot = np.linalg.inv(root)
+    values, vectors = np.linalg.eigh(unroot @ spread @ unroot.T)
+    half = root @ vectors * np.maximum(values, 1e-6) ** 0.25
+    return half @ half.T
 
 
 def _inverse_root(curvature: Floats, widest: float) -> Floats:

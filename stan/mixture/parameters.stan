@@ -1,4 +1,4 @@
-vector[J] log_spare_width;        // log(scale / shape - min_width)
+vector[J] log_spare_width;        // log of the width above its floor
 vector[J] log_shape;
 vector[J] position;               // where the wave is, in tens of days
 vector[J] log_seen;               // log of the wave's deaths inside the sample

@@ -6,6 +6,6 @@ target += beta_lpdf(stay | prior_stay[1], prior_stay[2]);
 target += (prior_weight - 1) * sum(log(weight));
 
 // Jacobians, up to a constant.
-target += 2 * sum(log_shape) + sum(log_spare_width) + sum(log(weight));
+target += sum(log_shape) + sum(log(scale - shape * min_width)) + sum(log(weight));
 target += log_logistic_slope(stay_logit) + log_logistic_slope(noise_logit)
           + log_inv_logit(noise_logit[2]);

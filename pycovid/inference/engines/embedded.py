@@ -28,6 +28,7 @@ class Density:
         self.target = target
         self._model = _build(target)
         self.size: int = self._model.n_unconstrained
+        self.names: list[str] = self._model.constrained_names[: self.size]
 
     def value_and_gradient(self, point: Floats) -> tuple[float, Floats]:
         """Minus infinity, with no slope, where the density cannot be evaluated."""

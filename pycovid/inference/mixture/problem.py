@@ -7,14 +7,13 @@ import numpy as np
 
 from pycovid.arrays import Floats
 from pycovid.curves.families import FAMILIES
-from pycovid.curves.family import Family, Values, mixture_trend
+from pycovid.curves.family import MIN_WIDTH, Family, Values, mixture_trend
 from pycovid.data.series import CountSeries
 from pycovid.inference.engines.base import Target
 from pycovid.inference.engines.embedded import Density
 from pycovid.inference.options import FitOptions
 from pycovid.inference.priors import default_priors
 
-MIN_WIDTH = 2.0  # days; a narrower wave would be spent on one day's data dump
 ROUNDING_NOISE = 12**-0.5  # deaths; without a floor, days that report 0 drive the noise to 0
 SOFTNESS = 0.02
 _NOISE_COORDINATES = 4
@@ -78,8 +77,7 @@ class Problem:
 
     def wave(self, middle: float, width: float, shape: float, share: float) -> Floats:
         """The sampled coordinates of a wave that holds `share` of the deaths."""
-        width, shape, position, *own = self.family.place(middle, width, shape)
-        spare_width = max(width - MIN_WIDTH, 0.5)
+        spare_width, shape, position, *own = self.family.place(middle, width, shape)
         seen = max(share, 1e-4)
         return np.array([np.log(spare_width), np.log(shape), position / 10, np.log(seen), *own])
 

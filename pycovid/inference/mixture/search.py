@@ -61,9 +61,19 @@ class Search:
         fit = float(self.modes[waves][0].values["log_likelihood"])
         return -2 * fit + self.problem.parameter_count(waves) * np.log(self.problem.days)
 
-    def choose(self, most: int) -> int:
+    def resume(self, point: Floats | None, allowed: range) -> int:
+        """Climb from an earlier fit's mode. Returns its number of waves, or 0 if it is no use."""
+        for waves in allowed:
+            fits = point is not None and len(point) == self.problem.parameter_count(waves)
+            if fits and self.climb(waves, [np.asarray(point)]):
+                return waves
+        return 0
+
+    def choose(self, most: int, warm_start: Floats | None = None) -> int:
         """Add waves until BIC stops falling, and return the best number."""
-        waves = 0
+        waves = self.resume(warm_start, range(1, most + 1))
+        if waves > 1:
+            self.prune(waves - 1)
         while waves < most:
             waves += 1
             self.explore(waves)
@@ -74,10 +84,11 @@ class Search:
                 break
         return self.found(min(range(1, waves + 1), key=self.bic))
 
-    def reach(self, waves: int) -> int:
+    def reach(self, waves: int, warm_start: Floats | None = None) -> int:
         """Search for a given number of waves."""
-        for count in range(1, waves + 1):
-            self.explore(count)
+        if not self.resume(warm_start, range(waves, waves + 1)):
+            for count in range(1, waves + 1):
+                self.explore(count)
         self.explore(waves)
         return self.found(waves)
 

@@ -1,0 +1,150 @@
+"""From a series to checked posterior draws, the same way for every model."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pycovid.arrays import Floats, bands
+from pycovid.curves.families import FAMILIES
+from pycovid.data.series import CountSeries
+from pycovid.data.window import find_day_zero
+from pycovid.errors import NothingToFit
+from pycovid.flags import Flag
+from pycovid.inference.diagnostics import Diagnostics
+from pycovid.inference.engines.choose import choose_engine
+from pycovid.inference.mixture.model import MixtureModel
+from pycovid.inference.model import Arrays, Model, Progress, Reading, Task
+from pycovid.inference.options import FitOptions
+from pycovid.inference.sampling import sample_posterior
+
+TREND_MODELS: dict[str, Model] = {name: MixtureModel(family) for name, family in FAMILIES.items()}
+
+_RIVAL_GAP = 0.02  # of growth a day
+_RIVAL_DAYS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """All that inference learns. The curves follow from it, and are not stored."""
+
+    day_zero: int
+    values: Arrays  # (chain, draw, ...)
+    constants: Arrays
+    reading: Reading
+    mode: Floats
+    components: int
+    selection: pd.DataFrame
+    diagnostics: Diagnostics
+    engine: str
+    flags: tuple[Flag, ...]
+
+
+def growth_rate(trend: list[Floats]) -> Floats:
+    """The derivative of the log trend. Missing where the trend has underflowed to 0."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.where(trend[0] > 0, trend[1] / trend[0], np.nan)
+
+
+def estimate(
+    series: CountSeries,
+    options: FitOptions,
+    *,
+    cores: int,
+    progress: Progress,
+    warm_start: Floats | None = None,
+) -> Estimate:
+    engine = choose_engine(options.engine)
+    model = TREND_MODELS[options.model]
+    complete = _without_last(series, options.incomplete_days)
+    day_zero = find_day_zero(complete, options.threshold)
+    task = Task(complete, day_zero, len(series) - day_zero, options, progress, warm_start)
+    plan = model.search(task)
+
+    def trend(values: Arrays) -> list[Floats]:
+        return model.trend(values, plan.constants, task.days, 1)
+
+    def watch(values: Arrays) -> Floats:
+        curves = trend(values)
+        return np.hstack([curves[0], growth_rate(curves)])
+
+    posterior = sample_posterior(
+        plan.density,
+        plan.modes,
+        watch,
+        engine=engine,
+        seed=options.seed,
+        cores=cores,
+        quick=options.quick,
+        covariance=plan.covariance,
+        max_gradients=plan.max_gradients,
+        progress=progress,
+    )
+    curves = trend(posterior.flat)
+    findings = model.review(task, plan, posterior.values, curves)
+    rivals = [growth_rate(trend(rival)) for rival in posterior.rivals]
+    flags = (
+        *posterior.flags,
+        *plan.flags,
+        *findings.flags,
+        *_check_rivals(growth_rate(curves), rivals, series.dates[day_zero:]),
+        *_note_ends(task),
+    )
+    return Estimate(
+        day_zero=day_zero,
+        values=findings.values,
+        constants=plan.constants,
+        reading=findings.reading,
+        mode=plan.modes[0].point,
+        components=findings.components,
+        selection=plan.selection,
+        diagnostics=posterior.diagnostics,
+        engine=posterior.engine,
+        flags=flags,
+    )
+
+
+def _without_last(series: CountSeries, days: int) -> CountSeries:
+    if not days:
+        return series
+    if not series.spans[:-days].any():
+        raise NothingToFit(f"--incomplete-days {days} leaves {series.name} with no reports.")
+    return series.between(end=series.dates[-days - 1])
+
+
+def _check_rivals(growth: Floats, rivals: list[Floats], dates: pd.DatetimeIndex) -> Iterator[Flag]:
+    if not rivals:
+        return
+    ours = bands(growth)
+    apart = np.zeros(len(dates), bool)
+    for rival in rivals:
+        theirs = bands(rival)["median"]
+        outside = (theirs < ours["q2.5"]) | (theirs > ours["q97.5"])
+        apart |= outside & (np.abs(theirs - ours["median"]) > _RIVAL_GAP)
+    if np.count_nonzero(apart) >= _RIVAL_DAYS:
+        yield Flag(
+            "rival-modes",
+            "Another set of waves fits about as well but gives a different growth rate on "
+            f"{np.count_nonzero(apart)} days between {dates[apart][0].date()} and "
+            f"{dates[apart][-1].date()}. The bands leave it out, so they are too narrow there. "
+            "Compare with --model counts.",
+        )
+
+
+def _note_ends(task: Task) -> Iterator[Flag]:
+    series, threshold = task.series, task.options.threshold
+    if series.before >= threshold:
+        yield Flag(
+            "late-start",
+            f"There were already {series.before:,.0f} {series.quantity} when the series begins, so "
+            f"day 0 is its first day, not the day on which the total reached {threshold:g}.",
+            is_warning=False,
+        )
+    if days := task.options.incomplete_days:
+        yield Flag(
+            "incomplete",
+            f"The last {days} day(s) were marked incomplete. Their counts were left out, and the "
+            "trend there is a projection.",
+            is_warning=False,
+        )

@@ -1,0 +1,95 @@
+"""The papers' models, behind the common interface."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pycovid.arrays import Floats
+from pycovid.curves.family import Family, mixture_trend
+from pycovid.errors import FitError, InputError
+from pycovid.flags import Flag
+from pycovid.inference.engines.embedded import Density, Mode
+from pycovid.inference.mixture.checks import check_mixture
+from pycovid.inference.mixture.problem import Problem
+from pycovid.inference.mixture.search import Search
+from pycovid.inference.model import Arrays, Findings, Plan, Reading, Task
+
+_D_TOLERANCE = 1e-4
+_D_ROUNDS = 200
+
+
+class MixtureModel:
+    def __init__(self, family: Family) -> None:
+        self._family = family
+        self._by_wave = (*family.parameters, "weight")
+        self.dimensions = dict.fromkeys(self._by_wave, ("component",)) | {
+            "remaining": (),
+            "noise": ("regime",),
+            "stay": ("regime",),
+        }
+
+    def search(self, task: Task) -> Plan:
+        options = task.options
+        problem = Problem.prepare(task.series, task.day_zero, options)
+        search = Search(problem, options.seed, task.progress)
+        affordable = max((problem.days - 5) // problem.wave_size, 1)
+        if options.components and options.components > affordable:
+            raise InputError(
+                f"{task.series.name} has {problem.days} days, too few for --components "
+                f"{options.components}. The most that they can carry is {affordable}."
+            )
+        most = min(options.max_components or int(np.clip(problem.days // 60, 6, 12)), affordable)
+        if options.components:
+            waves = search.reach(options.components, task.warm_start)
+        else:
+            waves = search.choose(most, task.warm_start)
+        plan = Plan(
+            density=search.density(waves),
+            modes=search.modes[waves],
+            constants={"total": np.array(problem.total)},
+            selection=search.table(),
+            max_gradients=int(np.clip(4e8 / (problem.days * waves), 100_000, 400_000)),
+        )
+        if options.d_method == "alternate":
+            density, mode, settled = alternate_remaining(problem, plan.modes[0])
+            plan = replace(plan, density=density, modes=[mode], flags=() if settled else (_DRIFT,))
+        return plan
+
+    def trend(self, values: Arrays, constants: Arrays, days: int, order: int) -> list[Floats]:
+        shares = mixture_trend(self._family, values, days, order)
+        return [constants["total"] * share for share in shares]
+
+    def review(self, task: Task, plan: Plan, values: Arrays, trend: list[Floats]) -> Findings:
+        # The waves can swap labels, so each draw lists them in order of time.
+        order = np.argsort(values["onset"] + values["scale"], axis=-1)
+        kept = {name: values[name] for name in self.dimensions}
+        kept |= {name: np.take_along_axis(values[name], order, -1) for name in self._by_wave}
+        flags = tuple(check_mixture(task, trend))
+        series, first = task.series, task.day_zero
+        reading = Reading(
+            series.counts[first:], series.spans[first:], np.zeros(len(series) - first)
+        )
+        return Findings(kept, order.shape[-1], flags, reading)
+
+
+def alternate_remaining(problem: Problem, mode: Mode) -> tuple[Density, Mode, bool]:
+    """Algorithm 1: fit d to the cumulative deaths and the rest given d, in turn, until d settles."""
+    observed = np.cumsum(problem.shares)
+    for attempt in range(_D_ROUNDS):
+        earlier = float(mode.values["remaining"])
+        unit = np.cumsum(problem.trend(mode.values)) / (1 + earlier)
+        remaining = max(float(unit @ observed / (unit @ unit)) - 1, 0.0)
+        density = problem.given_remaining(remaining).density(len(mode.values["weight"]))
+        if (found := density.optimize(mode.point)) is None:
+            raise FitError("The waves could not be fitted for a given d. Use --d-method joint.")
+        mode = found
+        if attempt and abs(remaining - earlier) < _D_TOLERANCE * (1 + remaining):
+            return density, mode, True
+    return density, mode, False
+
+
+_DRIFT = Flag(
+    "d-unsettled",
+    "The alternating estimate of the deaths still to come kept drifting, so the end of the trend "
+    "is doubtful. Use --d-method joint.",
+)

@@ -1,0 +1,94 @@
+"""The figure of one location."""
+
+import base64
+import html
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from pycovid.report.style import ACCENT, DATA, draw_bands, new_figure, png_bytes, use_date_axis
+
+if TYPE_CHECKING:
+    from pycovid.results.fit import Fit
+
+_CLOSE_UP = 31
+
+
+def plot_location(fit: "Fit") -> Figure:
+    approximate = ", approximate" if fit.options.quick else ""
+    title = f"{fit.location} ({fit.model} model{approximate})"
+    figure, (daily, total, growth, close_up) = new_figure(2, 2, title=title, size=(10, 6.4))
+    figure.supxlabel(
+        f"Medians with 68% and 95% bands. Day 0 is {fit.dates[0].date()}. Engine: {fit.engine}.",
+        fontsize=8,
+        color=DATA,
+    )
+    _draw_daily(daily, fit)
+
+    draw_bands(total, fit.dates, fit.cumulative())
+    total.plot(fit.series.cumulative[fit.dates], color=DATA, linestyle="--", linewidth=1)
+    total.set_title(f"Cumulative {fit.series.quantity}", parse_math=False)
+
+    percent = 100 * fit.growth()
+    recovery_rate = fit.assumptions.recovery_rate or 0.2
+    _draw_growth(growth, percent, recovery_rate)
+    growth.set_title("Growth rate")
+    _draw_growth(close_up, percent.iloc[:_CLOSE_UP].reset_index(drop=True), recovery_rate)
+    close_up.set(title="Growth rate, first 30 days", xlabel="Day")
+    close_up.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    for panel in (daily, total, growth):
+        use_date_axis(panel)
+    return figure
+
+
+def location_html(fit: "Fit") -> str:
+    """A fit as a notebook shows it."""
+    picture = base64.b64encode(png_bytes(plot_location(fit))).decode()
+    return (
+        f"<pre>{html.escape(fit.summary())}</pre>"
+        f'<img alt="Trend and growth rate" src="data:image/png;base64,{picture}">'
+    )
+
+
+def _draw_daily(panel: Axes, fit: "Fit") -> None:
+    trend, reported = fit.daily(), fit.reports()
+    per_day = reported["count"] / reported["days"]
+    middle = reported.index - pd.to_timedelta((reported["days"] - 1) / 2, unit="D")
+    label = "reported" if (reported["days"] == 1).all() else "reported, per day covered"
+    # One dump can be a hundred times the trend, and would flatten it against the axis.
+    top = 1.05 * max(trend["median"].max(), min(per_day.max(), 2.2 * trend["median"].max()))
+    shown = per_day.clip(-0.05 * top, top)
+    aside = reported["set_aside"].to_numpy()
+    beyond = (shown != per_day).to_numpy() & ~aside
+    for where, name, marker, colour, size in (
+        (~aside & ~beyond, label, ".", DATA, 2.5),
+        (beyond, "off the scale", "d", DATA, 4),
+        (aside, "set aside", "x", ACCENT, 5),
+    ):
+        if where.any():
+            panel.plot(middle[where], shown[where], marker, color=colour, ms=size, label=name)
+    draw_bands(panel, fit.dates, trend, label="trend")
+    panel.set_ylim(-0.08 * top, 1.04 * top)
+    panel.set_title(f"Daily {fit.series.quantity}", parse_math=False)
+    panel.legend(fontsize=8, framealpha=0.6)
+
+
+def _draw_growth(panel: Axes, percent: pd.DataFrame, recovery_rate: float) -> None:
+    draw_bands(panel, percent.index, percent)
+    panel.axhline(0, color=DATA, linewidth=0.8)
+    panel.set_ylabel("% a day")
+    # Keep the median and inner band in view, even where an onset makes the outer band explode.
+    inner = np.append(percent[["q16", "q84"]].to_numpy(), 0)
+    low, high = np.nanmin(inner), np.nanmax(inner)
+    bottom, top = panel.get_ylim()
+    panel.set_ylim(max(bottom, low - 0.5 * (high - low)), min(top, high + 0.5 * (high - low)))
+    slope = 1 / (100 * recovery_rate)
+    axis = panel.secondary_yaxis(
+        "right",
+        functions=(lambda g: 1 + slope * np.asarray(g), lambda r: (np.asarray(r) - 1) / slope),
+    )
+    axis.set_ylabel("R (SIR)")

@@ -1,0 +1,143 @@
+"""Fitting one series."""
+
+import os
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+import pandas as pd
+from rich.console import Console
+from threadpoolctl import threadpool_limits
+
+from pycovid.data.convert import as_series
+from pycovid.data.series import CountSeries, DateLike
+from pycovid.epidemic.assumptions import Assumptions
+from pycovid.errors import FitWarning
+from pycovid.inference.estimate import estimate
+from pycovid.inference.model import Progress
+from pycovid.inference.options import FitOptions
+from pycovid.inference.sampling import CHAINS
+from pycovid.results.fit import Fit, with_population
+
+
+def fit(
+    series: CountSeries | pd.Series | pd.DataFrame,
+    *,
+    model: str = "mll",
+    components: int | None = None,
+    max_components: int | None = None,
+    threshold: float = 25,
+    start: DateLike | None = None,
+    end: DateLike | None = None,
+    incomplete_days: int = 0,
+    population: float | None = None,
+    assumptions: Assumptions | None = None,
+    priors: Mapping[str, tuple[float, float]] | None = None,
+    penalty: float | None = None,
+    d_method: str = "joint",
+    quick: bool = False,
+    previous: Fit | None = None,
+    engine: str = "auto",
+    seed: int = 1,
+    jobs: int | None = None,
+    progress: bool = True,
+) -> Fit:
+    """Estimate a series' trend and growth rate. Doubts are raised as `FitWarning`.
+
+    Args:
+        series: From `pycovid.read` or `pycovid.load`, or a pandas Series indexed by date.
+        model: "mll" or "weibull", the papers' mixtures, or "counts".
+        components: The number of waves in a mixture. By default BIC chooses it.
+        max_components: The most waves that BIC may choose.
+        threshold: Day 0 is the first day on which the total reaches this.
+        start: Leave out earlier reports.
+        end: Leave out later reports.
+        incomplete_days: Leave out the counts of this many last days, and project the trend.
+        population: Needed for the transmission rate, if the series carries none.
+        assumptions: The rates behind R.
+        priors: Replacements by name, such as {"shape": (3, 0.5)}. See docs/methods.md.
+        penalty: The weight of the mixtures' cumulative penalty.
+        d_method: "joint", or "alternate" for the 2020 paper's Algorithm 1.
+        quick: Approximate bands from a short, unchecked run.
+        previous: An earlier fit of the same place, from which to start the search.
+        engine: "cmdstan", "embedded", or "auto" for CmdStan where it is installed.
+        seed: The same seed gives the same result.
+        jobs: The cores to use. It does not change the result.
+        progress: Show the current stage on a terminal or in a notebook.
+    """
+    options = FitOptions(
+        model=model,
+        components=components,
+        max_components=max_components,
+        threshold=threshold,
+        engine=engine,
+        seed=seed,
+        quick=quick,
+        priors=priors or {},
+        penalty=penalty,
+        d_method=d_method,
+        incomplete_days=incomplete_days,
+    )
+    counts = as_series(series)
+    if start is not None or end is not None:
+        counts = counts.between(start, end)
+    if population is not None:
+        counts = with_population(counts, population)
+    with _spinner(progress) as show:
+        result = fit_series(
+            counts,
+            options,
+            assumptions=assumptions,
+            cores=jobs or os.cpu_count() or 1,
+            progress=show,
+            previous=previous,
+        )
+    for flag in result.flags:
+        if flag.is_warning:
+            warnings.warn(f"{result.location}: {flag.message}", FitWarning, stacklevel=2)
+    return result
+
+
+def fit_series(
+    series: CountSeries,
+    options: FitOptions,
+    *,
+    assumptions: Assumptions | None = None,
+    cores: int = 1,
+    progress: Progress | None = None,
+    previous: Fit | None = None,
+) -> Fit:
+    """`fit` for callers that hold validated options and report the flags themselves."""
+    began = cpu_seconds()
+    warm_start = previous._estimate.mode if previous and previous.model == options.model else None
+    # The matrices are small, and threaded sums would make results depend on the number of cores.
+    with threadpool_limits(1):
+        found = estimate(
+            series,
+            options,
+            cores=min(max(cores, 1), CHAINS),
+            progress=progress or (lambda message: None),
+            warm_start=warm_start,
+        )
+    return Fit(series, options, assumptions or Assumptions(), cpu_seconds() - began, found)
+
+
+def cpu_seconds() -> float:
+    """The CPU time of this process and of its finished children, such as CmdStan's chains."""
+    return sum(os.times()[:4])
+
+
+@contextmanager
+def _spinner(wanted: bool) -> Iterator[Progress | None]:
+    console = Console(stderr=True)
+    if wanted and console.is_jupyter:
+        from IPython.display import Pretty, display
+
+        line = display(Pretty("pycovid: starting"), display_id=True)
+        yield lambda message: line.update(Pretty(f"pycovid: {message}"))
+        line.update(Pretty(""))
+    elif wanted and console.is_terminal:
+        with console.status("starting") as status:
+            yield lambda message: status.update(message)
+    else:
+        yield None

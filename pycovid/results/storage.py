@@ -1,0 +1,135 @@
+"""Saved fits: plain netCDF groups, with a format version."""
+
+import json
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pycovid import __version__
+from pycovid.data.series import CountSeries
+from pycovid.epidemic.assumptions import Assumptions
+from pycovid.errors import InputError
+from pycovid.files import replacing
+from pycovid.flags import Flag
+from pycovid.inference.diagnostics import Diagnostics
+from pycovid.inference.estimate import TREND_MODELS, Estimate
+from pycovid.inference.model import Reading
+from pycovid.inference.options import FitOptions
+from pycovid.results.fit import Fit
+
+# A file holds parameters, not curves. Changing how curves follow from them changes the format.
+FORMAT_VERSION = 1
+
+
+def save_fit(fit: Fit, path: str | PathLike[str]) -> None:
+    estimate = fit._estimate
+    about = {
+        "format_version": FORMAT_VERSION,
+        "pycovid_version": __version__,
+        "location": fit.location,
+        "model": fit.model,
+        "engine": fit.engine,
+        "components": fit.components,
+        "day_zero": estimate.day_zero,
+        "seconds": fit.seconds,
+        "options": fit.options.to_json(),
+        "assumptions": json.dumps(asdict(fit.assumptions)),
+        "flags": json.dumps([asdict(flag) for flag in estimate.flags]),
+        **asdict(fit.diagnostics),
+    }
+    constants = {
+        name: ([f"{name}_index"] * value.ndim, value) for name, value in estimate.constants.items()
+    }
+    search = xr.Dataset.from_dataframe(estimate.selection)
+    groups = {
+        "/": xr.Dataset(attrs=about),
+        "posterior": posterior_dataset(fit),
+        "observed_data": observed_dataset(fit.series),
+        "constant_data": xr.Dataset(constants),
+        "reading": xr.Dataset({name: ("day", v) for name, v in asdict(estimate.reading).items()}),
+        "search": search.assign(mode=("coordinate", estimate.mode)),
+    }
+    with replacing(Path(path)) as scratch:
+        xr.DataTree.from_dict(groups).to_netcdf(scratch, engine="h5netcdf")
+
+
+def load_fit(path: str | PathLike[str]) -> Fit:
+    """Open a fit that `Fit.save` or `pycovid fit` wrote."""
+    if not Path(path).is_file():
+        raise InputError(f"There is no saved fit at {path}.")
+    try:
+        with xr.open_datatree(path, engine="h5netcdf") as tree:
+            if (version := int(tree.attrs["format_version"])) > FORMAT_VERSION:
+                raise InputError(
+                    f"{path} has format version {version}, and this pycovid reads up to "
+                    f"{FORMAT_VERSION}. Upgrade pycovid to open it."
+                )
+            return _restore(tree.load())
+    except InputError:
+        raise
+    except (OSError, KeyError, ValueError, TypeError) as error:
+        raise InputError(f"{path} is not a fit saved by pycovid, or it is damaged.") from error
+
+
+def posterior_dataset(fit: Fit) -> xr.Dataset:
+    dimensions = TREND_MODELS[fit.model].dimensions
+    draws = xr.Dataset(
+        {
+            name: (("chain", "draw", *dimensions[name]), values)
+            for name, values in fit._estimate.values.items()
+        }
+    )
+    return draws.assign_coords({name: np.arange(size) for name, size in draws.sizes.items()})
+
+
+def observed_dataset(series: CountSeries) -> xr.Dataset:
+    return xr.Dataset(
+        {"counts": ("date", series.counts), "spans": ("date", series.spans)},
+        coords={"date": series.dates},
+        attrs={
+            "first_date": series.first_date.date().isoformat(),
+            "before": series.before,
+            "population": series.population or np.nan,
+            "quantity": series.quantity,
+        },
+    )
+
+
+def _arrays(tree: xr.DataTree, group: str) -> dict[str, Any]:
+    return {str(name): array.values for name, array in tree.children[group].data_vars.items()}
+
+
+def _restore(tree: xr.DataTree) -> Fit:
+    about, observed, search = tree.attrs, tree["observed_data"], tree["search"].to_dataset()
+    population = float(observed.attrs["population"])
+    series = CountSeries(
+        name=str(about["location"]),
+        first_date=pd.Timestamp(observed.attrs["first_date"]),
+        counts=observed["counts"].values,
+        spans=observed["spans"].values,
+        before=float(observed.attrs["before"]),
+        population=None if np.isnan(population) else population,
+        quantity=observed.attrs["quantity"],
+    )
+    estimate = Estimate(
+        day_zero=int(about["day_zero"]),
+        values=_arrays(tree, "posterior"),
+        reading=Reading(**_arrays(tree, "reading")),
+        constants=_arrays(tree, "constant_data"),
+        mode=search["mode"].values,
+        components=int(about["components"]),
+        selection=search.drop_vars("mode").to_dataframe(),
+        diagnostics=Diagnostics(
+            float(about["rhat_max"]), float(about["ess_min"]), int(about["divergences"])
+        ),
+        engine=about["engine"],
+        flags=tuple(Flag(**flag) for flag in json.loads(about["flags"])),
+    )
+    options = FitOptions(**json.loads(about["options"]))
+    assumptions = Assumptions(**json.loads(about["assumptions"]))
+    return Fit(series, options, assumptions, float(about["seconds"]), estimate)
