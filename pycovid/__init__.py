@@ -29,6 +29,7 @@ _HOMES = {
     "load": "data.sources",
     "read": "data.read",
     "transmission": "studies.transmission.api",
+    "forecast_cases": "studies.case_forecast.api",
 }
 __all__ = sorted(_HOMES)
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from pycovid import __version__
-from pycovid.cli import compare, doctor, facts, fit, inspect, simulate, transmission
+from pycovid.cli import compare, doctor, facts, fit, forecast, inspect, simulate, transmission
 from pycovid.errors import EngineError, InputError, PycovidError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -37,6 +37,7 @@ app.command("compare-methods")(compare.command)
 app.command("simulate")(simulate.command)
 app.command("transmission")(transmission.command)
 app.command("inspect")(inspect.command)
+app.command("forecast-cases")(forecast.command)
 app.command("doctor")(doctor.command)
 
 

@@ -3,27 +3,13 @@
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-import typer
-
+from pycovid.cli.case_options import Population, data_option, given, model_option
 from pycovid.cli.groups import with_groups
-from pycovid.cli.inputs import Inputs
+from pycovid.cli.inputs import Inputs, report_notes
 from pycovid.cli.options import NoFigures, RunOptions, Seed, conclude
 from pycovid.errors import InputError
-
-
-def model_option(text: str, metavar: str = "N", **details: Any) -> Any:
-    return typer.Option(help=text, metavar=metavar, rich_help_panel="Model", **details)
-
-
-def data_option(text: str, metavar: str, *names: str) -> Any:
-    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Data")
-
-
-Population = Annotated[
-    float | None, data_option("People in the location, if not in the data.", "N")
-]
 
 
 @with_groups
@@ -64,30 +50,28 @@ def command(
     from pycovid.report.transmission import write_transmission
     from pycovid.studies.batch.progress import printable
     from pycovid.studies.transmission.options import TransmissionOptions
-    from pycovid.studies.transmission.study import choose_pairs, run_transmission
+    from pycovid.studies.transmission.study import run_transmission, study_pairs, with_deaths
 
-    given = {"model": model, "horizon": horizon, "particles": particles, "iterations": iterations}
-    options = TransmissionOptions(seed=seed, **{k: v for k, v in given.items() if v is not None})
+    options = TransmissionOptions(
+        **given(model=model, horizon=horizon, particles=particles, iterations=iterations, seed=seed)
+    )
     settings = run.settings()
-    if inputs.example:
-        raise InputError("The example holds only deaths, and this model needs cases too.")
     if str(deaths or inputs.file) == str(inputs.file) == "-":
         raise InputError(
             "Standard input can be read only once. Give the deaths with --deaths FILE."
         )
-    datasets = (
-        inputs.dataset("cases"),
-        replace(inputs, file=deaths or inputs.file, column=deaths_column).dataset("deaths"),
-    )
-    pairs = choose_pairs(
-        *datasets,
-        inputs.location or (),
-        start=inputs.start,
-        end=inputs.end,
-        countries_only=inputs.file is None,
-    )
-    for dataset, chosen in zip(datasets, zip(*pairs, strict=True), strict=True):
+    all_cases = inputs.dataset("cases")
+    all_deaths = replace(inputs, file=deaths or inputs.file, column=deaths_column).dataset("deaths")
+    cases, _ = inputs.choose(all_cases)
+    is_alone = len(all_cases) == 1
+    if inputs.location or is_alone:
+        pairs = [with_deaths(series, all_deaths, is_alone=is_alone) for series in cases]
+    else:
+        pairs = study_pairs(cases, all_deaths, countries_only=inputs.file is None)
+        print(f"Locations large enough: {len(pairs)}. --location takes any other.", file=sys.stderr)
+    for dataset, chosen in zip((all_cases, all_deaths), zip(*pairs, strict=True), strict=True):
         print(printable(dataset.describe_line(chosen)), file=sys.stderr)
+        report_notes(dataset)
     outcomes = run_transmission(
         pairs, options, run.out, settings, population=population, figures=not no_figures
     )

@@ -40,6 +40,10 @@ def console_text(outcomes: Sequence[Outcome], table: pd.DataFrame, formats: dict
     """A few locations in words; many as the rows of `table`."""
     if len(outcomes) <= 3:
         return "\n\n".join(one.record["summary"] for one in outcomes if one.has_result)
+    return as_text(table, formats)
+
+
+def as_text(table: pd.DataFrame, formats: dict[str, str]) -> str:
     shown = table.copy()
     for name, spec in formats.items():
         shown[name] = ["" if pd.isna(value) else format(value, spec) for value in table[name]]

@@ -64,6 +64,8 @@ def observe(cases: CountSeries, deaths: CountSeries) -> Observations:
         raise InputError(
             f"{name} has {totals[0]:,.0f} cases, more than its population of {population:,.0f}."
         )
+    if totals[1] > totals[0]:
+        raise InputError(f"{name} has more deaths than cases. Are the two the wrong way round?")
     started = cases.dates[(cases.cumulative > START_CASES) & (cases.dates <= last)]
     dates = pd.date_range(started[0], last, name="date") if len(started) else started
     if len(dates) < FEWEST_DAYS or len(deaths) < FEWEST_DAYS:

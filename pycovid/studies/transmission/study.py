@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pycovid.data.dataset import Dataset
-from pycovid.data.series import CountSeries, DateLike, parse_date
+from pycovid.data.series import CountSeries
 from pycovid.errors import InputError
 from pycovid.studies.batch.jobs import Context, Job, Outcome, RunSettings, fingerprint
 from pycovid.studies.batch.names import safe_name
@@ -26,35 +26,24 @@ from pycovid.studies.transmission.options import TransmissionOptions
 Pair = tuple[CountSeries, CountSeries]  # cases, deaths
 
 
-def choose_pairs(
-    cases: Dataset,
-    deaths: Dataset,
-    names: Sequence[str],
-    *,
-    start: DateLike | None = None,
-    end: DateLike | None = None,
-    countries_only: bool = False,
+def with_deaths(cases: CountSeries, deaths: Dataset, *, is_alone: bool = False) -> Pair:
+    """Two files that hold one location each (`is_alone`) need not call it the same."""
+    own = deaths[next(iter(deaths)) if is_alone and len(deaths) == 1 else cases.name]
+    if own.first_date > cases.dates[-1] or own.dates[-1] < cases.first_date:
+        raise InputError(f"The cases and deaths of {cases.name} have no dates in common.")
+    return cases, own.between(None, cases.dates[-1])
+
+
+def study_pairs(
+    cases: Sequence[CountSeries], deaths: Dataset, *, countries_only: bool
 ) -> list[Pair]:
-    """The named locations, or else those that are large enough for the paper's study."""
-
-    def pair(name: str) -> Pair:
-        series = cases[name]
-        # Two files of one location each need not call it the same.
-        other = next(iter(deaths)) if len(cases) == len(deaths) == 1 else series.name
-        return series.between(start, end), deaths[other].between(start, end)
-
-    if names or len(cases) + len(cases.problems) == 1:
-        named = [pair(name) for name in names or [*cases, *cases.problems]]
-        return list({one[0].name: one for one in named}.values())
-    for value, option in ((start, "--start"), (end, "--end")):
-        if value is not None:
-            parse_date(value, option)
+    """The locations that are large enough for the paper's study."""
     pairs = []
-    for name in cases:
-        if not (countries_only and name.endswith(", US")):
-            with suppress(InputError):  # no deaths, or no reports on these dates: not large enough
-                pairs.append(pair(name))
-    pairs = [one for one in pairs if is_large_enough(*(s.cumulative.iloc[-1] for s in one))]
+    for series in cases:
+        if not (countries_only and series.name.endswith(", US")):
+            with suppress(InputError):  # without deaths on these dates it is not large enough
+                pairs.append(with_deaths(series, deaths))
+    pairs = [one for one in pairs if is_large_enough(one[0].total, one[1].total)]
     if not pairs:
         raise InputError(
             f"No {'country' if countries_only else 'location'} in the data has over "

@@ -1,0 +1,100 @@
+"""What `pycovid forecast-cases` writes, and its fan charts."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import StrMethodFormatter
+
+from pycovid.arrays import BANDS
+from pycovid.report.case_pages import as_text, console_text, linked_table, location_sections
+from pycovid.report.html import Block, Section, Table, write_page
+from pycovid.report.style import ACCENT, DATA, ESTIMATE, draw_bands, new_figure, use_date_axis
+from pycovid.report.tables import write_csv
+from pycovid.studies.batch.jobs import Outcome
+from pycovid.studies.case_forecast.result import COLUMNS, CaseForecast
+from pycovid.studies.case_forecast.scores import score_table
+from pycovid.studies.case_records import rows, stack
+
+_FORMATS = dict.fromkeys(
+    ("reported_cases", "forecast_cases", "forecast_cases_low", "forecast_cases_high"), ",.0f"
+)
+_SHOWN = ["location", "forecast_to", *_FORMATS, "status"]
+_SCORE_FORMATS = {
+    "wis": ",.1f",
+    "relative_wis": ".2f",
+    "absolute_error": ",.1f",
+    "coverage_68": ".0%",
+    "coverage_95": ".0%",
+}
+_SCORES_MEAN = (
+    "Backtest, by week ahead. The weighted interval score (wis) is in cases, and lower is better: "
+    "a relative wis under 1 beats a forecast of no change. Coverage should be near 68% and 95%."
+)
+
+
+def fan_figure(result: CaseForecast) -> Figure:
+    trials, series = result.backtest, result.series
+    title = f"{result.location}: cases forecast from {series.dates[-1].date()}, 68% and 95% bands"
+    height = 1 if trials is None else 2
+    figure, panels = new_figure(height, 2, title=title, size=(11, 1 + 3.3 * height))
+    since = result.fitted.index[0]
+    reported = {
+        "daily": pd.Series(series.evened(), series.dates).where(series.covered())[since:],
+        "cumulative": series.cumulative[since:],
+    }
+    draw_bands(panels[0], result.fitted.index, result.fitted, label="fit, one day ahead")
+    for column, (quantity, values) in enumerate(reported.items()):
+        table = result.forecast.loc[quantity]
+        draw_bands(panels[column], table.index, table, colour=ACCENT, label="forecast")
+        _finish(panels[column], values, table["q84"].max(), f"{quantity.title()} cases")
+        if trials is not None:
+            own = trials[(trials["quantity"] == quantity) & (trials["method"] == "model")]
+            for number, (_, path) in enumerate(own.groupby("origin")):
+                label = "" if number else "median from each origin"
+                panels[2 + column].plot(path["date"], path["median"], color=ESTIMATE, label=label)
+            _finish(panels[2 + column], values, 0, f"Backtest of {quantity} cases")
+    return figure
+
+
+def _finish(panel: Axes, reported: pd.Series, keep_in_view: float, title: str) -> None:
+    panel.plot(reported, ".", color=DATA, ms=4, label="reported")
+    # A wide band's far edge would flatten the data.
+    top = min(panel.get_ylim()[1], 1.6 * max(reported.max(), keep_in_view))
+    panel.set(title=title, ylim=(0, top))
+    panel.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    panel.locator_params(axis="y", integer=True)
+    use_date_axis(panel)
+    panel.legend(frameon=False, fontsize=8, loc="upper left")
+
+
+def write_forecasts(outcomes: Sequence[Outcome], folder: Path) -> str:
+    """Write the tables and the report, and return the text for the console."""
+    table, trials = rows(outcomes, COLUMNS), stack(outcomes, "backtest")
+    banded = ["location", "date", "quantity", *BANDS]
+    write_csv(stack(outcomes, "forecast"), folder / "forecast.csv", columns=banded)
+    write_csv(stack(outcomes, "parameters"), folder / "forecast_parameters.csv")
+    write_csv(table, folder / "forecast_locations.csv")
+    text = console_text(outcomes, table[_SHOWN], _FORMATS)
+    blocks: list[Block] = [
+        "The model describes one wave that slows as cases mount. It cannot foresee another.",
+        Section("Cumulative cases, with 95% bands", [linked_table(table[_SHOWN], _FORMATS)]),
+    ]
+    if len(trials):
+        write_csv(trials, folder / "backtest.csv")
+        write_csv(score_table(trials, ["location"]), folder / "backtest_scores.csv")
+        pooled = score_table(trials, [])
+        blocks.append(Section("Backtest", [_SCORES_MEAN, Table(pooled, formats=_SCORE_FORMATS)]))
+        text += f"\n\n{_SCORES_MEAN}\n{as_text(pooled, _SCORE_FORMATS)}"
+    else:  # an earlier run's scores would pass for this one's
+        for name in ("backtest.csv", "backtest_scores.csv"):
+            (folder / name).unlink(missing_ok=True)
+    write_page(
+        folder / "report.html",
+        "Forecasts of cases",
+        [*blocks, *location_sections(outcomes, folder)],
+        subtitle="The Richmond Fed's model of case growth",
+    )
+    return text

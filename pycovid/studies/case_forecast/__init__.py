@@ -1,0 +1,1 @@
+"""Forecasts of cases from the Richmond Fed's model of case growth."""

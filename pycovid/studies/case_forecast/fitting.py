@@ -1,0 +1,83 @@
+"""From one location's cases to its forecast."""
+
+import os
+
+import numpy as np
+import pandas as pd
+
+from pycovid.arrays import Floats, bands
+from pycovid.data.series import CountSeries
+from pycovid.errors import FitError
+from pycovid.inference.engines.choose import choose_engine
+from pycovid.inference.engines.embedded import Density
+from pycovid.inference.sampling import Posterior, sample_posterior
+from pycovid.studies.case_forecast.doubts import find_doubts
+from pycovid.studies.case_forecast.model import (
+    PARAMETERS,
+    Draws,
+    simulate_levels,
+    target,
+    typical_growth,
+)
+from pycovid.studies.case_forecast.options import ForecastOptions
+from pycovid.studies.case_forecast.result import CaseForecast
+from pycovid.studies.case_forecast.sample import GrowthSample, growth_sample
+
+_PATHS = 4000
+
+
+def fit_forecast(series: CountSeries, options: ForecastOptions, cores: int = 1) -> CaseForecast:
+    began = _cpu_seconds()
+    sample = growth_sample(series, options.threshold)
+    posterior = _sample_parameters(sample, options, cores)
+    rng = np.random.default_rng(options.seed)
+    draws = {name: np.resize(posterior.flat[name], _PATHS) for name in PARAMETERS}
+
+    totals = sample.population * simulate_levels(draws, sample.last_level, options.horizon, rng)
+    future = pd.date_range(series.dates[-1], periods=options.horizon + 1, name="date")[1:]
+    forecast = {
+        "daily": pd.DataFrame(bands(np.diff(totals)), future),
+        "cumulative": pd.DataFrame(bands(totals[:, 1:]), future),
+    }
+    parameters = np.column_stack([posterior.flat[name] for name in PARAMETERS])
+    return CaseForecast(
+        series=series,
+        forecast=pd.concat(forecast, names=["quantity"]),
+        fitted=_one_day_ahead(series, sample, draws, rng),
+        parameters=pd.DataFrame(bands(parameters), pd.Index(PARAMETERS, name="parameter")),
+        diagnostics=posterior.diagnostics,
+        engine=posterior.engine,
+        seconds=_cpu_seconds() - began,
+        flags=(*posterior.flags, *find_doubts(sample, draws)),
+    )
+
+
+def _sample_parameters(sample: GrowthSample, options: ForecastOptions, cores: int) -> Posterior:
+    density = Density(target(sample))
+    starts = (np.array([-1.4, -3, -1.2, ceiling, -0.9]) for ceiling in (-8, -6, -4, -2))
+    modes = [mode for start in starts if (mode := density.optimize(start))]
+    if not modes:
+        raise FitError("The case-growth model has no best fit to these counts.")
+    modes.sort(key=lambda mode: -mode.log_density)
+
+    def watch(values: Draws) -> Floats:
+        current = typical_growth(values, sample.last_level)
+        return np.column_stack([current, *(values[name] for name in PARAMETERS)])
+
+    engine = choose_engine(options.engine)
+    return sample_posterior(density, modes, watch, engine=engine, seed=options.seed, cores=cores)
+
+
+def _one_day_ahead(
+    series: CountSeries, sample: GrowthSample, draws: Draws, rng: np.random.Generator
+) -> pd.DataFrame:
+    total = series.cumulative[sample.start :]
+    before = np.maximum(total.to_numpy()[:-1, None], 1)
+    growth = typical_growth(draws, before / sample.population)
+    growth *= rng.lognormal(0, draws["noise"])
+    room = np.log(draws["ceiling"] * sample.population / before)
+    return pd.DataFrame(bands((before * np.expm1(np.minimum(growth, room))).T), total.index[1:])
+
+
+def _cpu_seconds() -> float:
+    return sum(os.times()[:4])  # with child processes, which is where CmdStan runs

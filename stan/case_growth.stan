@@ -1,0 +1,42 @@
+// The Richmond Fed's model of case growth. With C the cumulative cases as a share of the population:
+//   Δ log C_t = log(1 + γ) · φ(C_{t−1}) / φ(10⁻⁵) · exp(ε_t),   ε_t ~ Normal(0, σ²)
+//   φ(C) = exp(−C^(−β₀) − (ζ − C)^(−β₁))
+//
+// An observation may pool several days. Their mean growth is then taken as lognormal, with the
+// mean and variance of an average of that many daily shocks.
+data {
+  int<lower=1> N;
+  vector<lower=0>[N] level;            // C before the observation's middle day
+  vector<lower=1>[N] days;
+  vector[N] log_growth;                // log of the mean Δ log C over those days
+  real<lower=0> reference;             // 10⁻⁵
+  real<lower=reference, upper=1> highest;  // ζ lies between this and 1
+}
+parameters {
+  real log_initial_growth;
+  real log_takeoff;
+  real log_slowdown;
+  real ceiling_logit;
+  real log_noise;
+}
+transformed parameters {
+  real initial_growth = exp(log_initial_growth);                      // γ
+  real takeoff = exp(log_takeoff);                                    // β₀
+  real slowdown = exp(log_slowdown);                                  // β₁
+  real ceiling = highest + (1 - highest) * inv_logit(ceiling_logit);  // ζ
+  real noise = exp(log_noise);                                        // σ
+}
+model {
+  vector[N] log_phi = -exp(-takeoff * log(level)) - exp(-slowdown * log(ceiling - level));
+  real log_phi_reference = -pow(reference, -takeoff) - pow(ceiling - reference, -slowdown);
+  vector[N] pooled_variance = log1p(expm1(square(noise)) ./ days);
+
+  target += normal_lpdf(log_initial_growth | log(0.25), 0.75);
+  target += gamma_lpdf(takeoff | 1.5, 15) + log_takeoff;
+  target += normal_lpdf(log_slowdown | log(0.3), 0.75);
+  target += normal_lpdf(ceiling_logit | logit(0.01), 2);
+  target += normal_lpdf(log_noise | log(0.4), 0.75);
+  target += normal_lpdf(log_growth | log(log1p(initial_growth)) + log_phi - log_phi_reference
+                                     + (square(noise) - pooled_variance) / 2,
+                        sqrt(pooled_variance));
+}
