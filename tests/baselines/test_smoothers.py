@@ -54,6 +54,14 @@ def test_llt_is_a_weighted_line_through_the_days_so_far(name, forgetting):
     assert trend[0] == NOISY[0] and np.isnan(growth[0])
 
 
+def test_llt_understates_steady_growth_by_its_closed_form():
+    _, growth = medians("llt", 100 * np.exp(0.02 * np.arange(300)))
+    # Geometric weights give lags a mean of 9 and a variance of 90.
+    decay = 0.9 * np.exp(-0.02)
+    slope = (9 - decay / (1 - decay)) / 90
+    assert growth[-1] == pytest.approx(slope / (1 + 9 * slope))
+
+
 def test_the_moving_average_follows_the_papers_formula():
     trend, growth = medians("moving-average", NOISY)
 
@@ -75,8 +83,10 @@ def test_state_space_bands_cover_a_slope_drawn_from_its_own_model():
     assert 0.5 < np.mean((growth["q16"] < slope[1:]) & (slope[1:] < growth["q84"])) < 0.85
 
 
-@pytest.mark.parametrize("name", [*baselines(), "state-space:level-noise=yes:weekly=yes:log=no"])
-def test_every_baseline_finds_steady_growth(name):
+@pytest.mark.parametrize(
+    "name", [*sorted(baselines().keys() - {"llt"}), "state-space:level-noise=yes:weekly=yes:log=no"]
+)
+def test_the_other_baselines_find_steady_growth(name):
     expected = 500 * np.exp(0.02 * np.arange(120))
     trend, growth = medians(name, np.random.default_rng(2).poisson(expected))
     np.testing.assert_allclose(trend[30:100], expected[30:100], rtol=0.12)

@@ -9,13 +9,14 @@ import pytest
 
 import pycovid
 from pycovid.baselines.methods.llt import ForgettingLine
-from pycovid.data.convert import as_series
+from pycovid.data.series import CountSeries
 from pycovid.errors import FitWarning, InputError
 from pycovid.studies.compare.holdout import holdout_error
 from pycovid.studies.compare.scores import score_growth, scoreboard
 
 DATES = pd.date_range("2020-03-01", periods=100, name="date")
-STEADY = pd.Series(np.round(1e6 * np.exp(0.03 * np.arange(100))), DATES, name="new deaths")
+COUNTS = 100 * np.exp(0.03 * np.arange(100))
+STEADY = CountSeries("Steady", DATES[0], COUNTS, np.ones(100, dtype=int))
 EXACT_FOR_STEADY = "hp:log=true:offset=0.000001"
 
 
@@ -58,21 +59,21 @@ def test_held_out_days_are_predicted_exactly_by_a_method_that_is_right():
 
 
 def test_predictions_never_see_the_days_they_predict():
-    doubled = STEADY * np.where(np.arange(100) >= 86, 2, 1)
+    doubled = replace(STEADY, counts=COUNTS * np.where(np.arange(100) >= 86, 2, 1))
     comparison = pycovid.compare_methods(doubled, methods=EXACT_FOR_STEADY, holdout=1)
-    np.testing.assert_allclose(comparison.estimates["predicted"].dropna(), STEADY[86:], rtol=1e-6)
+    np.testing.assert_allclose(comparison.estimates["predicted"].dropna(), COUNTS[86:], rtol=1e-6)
     assert comparison.scores["holdout_error"][0] == pytest.approx(0.5)
 
 
 def test_held_out_error_ignores_the_weekday_on_which_deaths_are_reported():
-    series = as_series(STEADY)
-    batched = replace(series, counts=np.where(np.arange(100) % 7 == 1, 70.0, 0))
+    batched = replace(STEADY, counts=np.where(np.arange(100) % 7 == 1, 70.0, 0))
     assert holdout_error(pd.Series(10.0, DATES[-28:]), batched) == 0
 
 
 def test_a_short_series_holds_out_what_it_can():
-    assert pycovid.compare_methods(STEADY[:30], methods="hp").estimates["predicted"].count() == 14
-    assert "too short" in pycovid.compare_methods(STEADY[:20], methods="hp").summary()
+    month, weeks = (STEADY.between(end=DATES[last]) for last in (29, 19))
+    assert pycovid.compare_methods(month, methods="hp").estimates["predicted"].count() == 14
+    assert "too short" in pycovid.compare_methods(weeks, methods="hp").summary()
 
 
 def test_one_failure_leaves_the_other_methods(monkeypatch, tmp_path):
@@ -87,7 +88,8 @@ def test_one_failure_leaves_the_other_methods(monkeypatch, tmp_path):
 
 def test_a_model_is_scored_beside_the_baselines_on_a_simulation():
     simulation = pycovid.simulate("I", days=120)
-    scores = scores_of(simulation, "mll,llt", components=2, quick=True, engine="embedded")
+    with pytest.warns(FitWarning, match="quick fit"):
+        scores = scores_of(simulation, "mll,llt", components=2, quick=True, engine="embedded")
     assert scores.loc["mll", "components"] == 2
     assert scores.loc["mll", "rmse_later"] < scores.loc["llt", "rmse_later"]
 
@@ -108,7 +110,7 @@ def test_the_figure_draws_each_methods_own_growth():
         ({"methods": " , "}, "names no method"),
         ({"methods": "mll:components=2"}, "not settings"),
         ({"holdout": -1}, "--holdout"),
-        ({"truth": pd.DataFrame({"daily": STEADY})}, "numeric `growth`"),
+        ({"truth": pd.DataFrame({"daily": STEADY.daily})}, "numeric `growth`"),
         ({"truth": pd.DataFrame({"date": ["1999-01-01"], "growth": [0]})}, "no growth rate from"),
         ({"threshold": 1e12}, "short of the threshold"),
     ],
