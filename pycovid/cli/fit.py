@@ -57,7 +57,7 @@ def command(
 
 
 def _print_results(fits: "Fits") -> None:
-    from pycovid.report.fit_report import latest_table
+    from pycovid.report.fit_report import doubts, latest_table
     from pycovid.studies.batch.progress import printable
 
     if not fits:
@@ -68,7 +68,7 @@ def _print_results(fits: "Fits") -> None:
                 print(printable(outcome.record["summary"]), end="\n\n", flush=True)
             # A summary holds its warnings, but nobody may read it if it is redirected.
             if outcome.status == "warning" and not sys.stdout.isatty():
-                print(printable(f"Warning: {outcome.location}: {outcome.message}"), file=sys.stderr)
+                print(printable(f"Warning: {outcome.location}: {doubts(outcome)}"), file=sys.stderr)
     else:
         print(printable(latest_table(fits).to_string(index=False)), end="\n\n", flush=True)
         if any(outcome.status == "warning" for outcome in fits.outcomes):

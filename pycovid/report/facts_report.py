@@ -99,7 +99,8 @@ def _blocks(facts: Facts, pictures: list[Picture]) -> Iterator[Block]:
         yield from location_sections(facts.fits)
     else:
         columns = ["location", "status", "components", "days", "initial_growth", "half_life"]
-        yield Section("Locations", [Table(facts.locations[[*columns, "message"]])])
+        table = Table(facts.locations[columns], remarks=list(facts.locations["message"]))
+        yield Section("Locations", [table])
 
 
 def _fact(fact: Fact, picture: Picture, extra: Block | None) -> Iterator[Block]:

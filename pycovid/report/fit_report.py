@@ -16,6 +16,15 @@ ESTIMATE_COLUMNS = ("location", "date", "day", "quantity", *BANDS)
 # Figures grow by a third in the page and again in a message, and mail servers stop near 20 MB.
 FIGURE_BYTES = 8_000_000
 _MOST_UNFOLDED = 6
+_DETAILS = {
+    "model": "model",
+    "start": "day 0",
+    "days": "days",
+    "rhat_max": "R-hat",
+    "ess_min": "effective draws",
+    "divergences": "divergences",
+    "seconds": "CPU seconds",
+}
 _URGENCY = {"failed": 0, "warning": 1, "ok": 2, "skipped": 3}
 
 
@@ -51,6 +60,13 @@ def latest_table(fits: Fits) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def doubts(outcome: Outcome) -> str:
+    """A location's warnings without its notes, or the reason it has no result."""
+    if not outcome.has_result:
+        return outcome.message
+    return " ".join(message for message, is_warning in outcome.record["flags"] if is_warning)
+
+
 def location_sections(fits: Fits) -> Iterator[Block]:
     """The table of locations, then as many of their figures as a mailed page can carry."""
     pictures = _pictures_within_budget(fits)
@@ -59,14 +75,14 @@ def location_sections(fits: Fits) -> Iterator[Block]:
         one for one in fits.outcomes if one.location in pictures or (is_short and one.has_result)
     ]
     names = {one.location for one in detailed}
-    table = latest_table(fits).assign(message=[one.message for one in fits.outcomes])
+    table = latest_table(fits)
     table["location"] = [
         Link(name, safe_name(name)) if name in names else name for name in table["location"]
     ]
-    if not table["message"].any():
-        del table["message"]
+    # With few locations, their own sections are in sight and give their warnings.
+    remarks = ["" if is_short and one.has_result else doubts(one) for one in fits.outcomes]
     caption = "Estimates for each location's last day: the median, and its 95% interval."
-    yield Section("Locations", [Table(table, caption)])
+    yield Section("Locations", [Table(table, caption, remarks=remarks)])
 
     drawn = sum(fits.figure_path(location) is not None for location in fits)
     blocks: list[Block] = []
@@ -78,7 +94,7 @@ def location_sections(fits: Fits) -> Iterator[Block]:
         blocks.append(Note(text, "plain"))
     blocks += [_details(one, pictures.get(one.location), not is_short) for one in detailed]
     if blocks:
-        yield Section("Each location", blocks)
+        yield from blocks if is_short else [Section("Each location", blocks)]
 
 
 def _blocks(fits: Fits) -> Iterator[Block]:
@@ -109,8 +125,8 @@ def _details(outcome: Outcome, png: bytes | None, folded: bool) -> Section:
     ]
     if png:
         blocks.append(Picture(png, f"{outcome.location}: medians, with 68% and 95% bands."))
-    row = {name: value for name, value in outcome.record["row"].items() if name != "message"}
-    blocks.append(Table(pd.DataFrame([row]).iloc[:, 2:10], formats={"rhat_max": ".3f"}))
+    row = {label: outcome.record["row"][name] for name, label in _DETAILS.items()}
+    blocks.append(Table(pd.DataFrame([row]), formats={"R-hat": ".3f"}))
     return Section(outcome.location, blocks, safe_name(outcome.location), folded)
 
 

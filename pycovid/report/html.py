@@ -38,11 +38,15 @@ class Link:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A DataFrame without its index. `formats` gives columns a format spec, such as ".1%"."""
+    """A DataFrame without its index. `formats` gives columns a format spec, such as ".1%".
+
+    `remarks` holds a text for each row, too long for a cell, to show beneath it.
+    """
 
     frame: pd.DataFrame
     caption: str = ""
     formats: Mapping[str, str] = field(default_factory=dict)
+    remarks: Sequence[str] = ()
 
     def is_numeric(self) -> list[bool]:
         return [pd.api.types.is_numeric_dtype(dtype) for dtype in self.frame.dtypes]
@@ -100,14 +104,14 @@ def write_page(path: Path, title: str, blocks: Iterable[Block], *, subtitle: str
 
 
 def compact_png(png: bytes) -> bytes:
-    """A plot has few colours, and with a palette it takes a third of the space."""
+    """A plot has few colours, and with a palette it takes under half the space."""
     with Image.open(io.BytesIO(png)) as original:
         if original.mode == "P":
             return png
         image = original.convert("RGB")
     image.thumbnail((_WIDEST_PICTURE, image.height))
     buffer = io.BytesIO()
-    image.quantize(128, method=Image.Quantize.MAXCOVERAGE).save(buffer, format="png")
+    image.quantize(256, method=Image.Quantize.MEDIANCUT).save(buffer, format="png")
     return buffer.getvalue()
 
 

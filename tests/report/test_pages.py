@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 from PIL import Image
 
+from pycovid.arrays import BANDS
 from pycovid.report.html import Link, Note, Picture, Section, Table, write_page
-from pycovid.report.style import new_figure, png_bytes
+from pycovid.report.style import PALETTE, draw_bands, new_figure, png_bytes
 from pycovid.report.tables import write_csv
 
 MARKUP = '"><script>alert(1)</script>'
@@ -37,7 +38,10 @@ def test_text_stays_text_everywhere_and_the_page_needs_no_other_file(tmp_path):
 
 def test_a_picture_shrinks_and_looks_the_same(tmp_path):
     figure, (panel,) = new_figure()
-    panel.plot(np.random.default_rng(0).normal(size=(200, 3)))
+    days = np.arange(200)
+    for shift, colour in enumerate(PALETTE[:3]):
+        table = pd.DataFrame({name: np.sin(days / 30 + shift) + at for name, at in BANDS.items()})
+        draw_bands(panel, days, table, colour=colour)
     png = png_bytes(figure)
     write_page(tmp_path / "page.html", "", [Picture(png, "")])
     small = base64.b64decode(re.search('base64,([^"]+)', (tmp_path / "page.html").read_text())[1])
@@ -45,7 +49,7 @@ def test_a_picture_shrinks_and_looks_the_same(tmp_path):
         np.asarray(Image.open(io.BytesIO(p)).convert("RGB"), int) for p in (png, small)
     )
     assert len(small) < len(png) / 2
-    assert np.abs(before - after).mean() < 2
+    assert np.abs(before - after).mean() < 0.3
 
 
 def test_formulas_are_defused_and_numbers_are_not(tmp_path):

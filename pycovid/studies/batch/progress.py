@@ -22,6 +22,7 @@ class Display:
     def __init__(self, total: int, *, shown: bool) -> None:
         console = Console(stderr=True)
         self._shown, self._total, self._finished = shown, total, 0
+        self._last_stage = ""
         self._is_live = shown and (console.is_terminal or console.is_jupyter)
         many = (BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()) if total > 1 else ()
         self._bar = Progress(
@@ -50,8 +51,9 @@ class Display:
     def stage(self, location: str, text: str) -> None:
         line = f"{location}: {text}"
         self._bar.update(self._task, description=printable(line))
-        if self._total == 1 and not self._is_live:
+        if self._total == 1 and not self._is_live and line != self._last_stage:
             self.say(line)
+        self._last_stage = line
 
     def finish(self, outcome: Outcome) -> None:
         self._finished += 1

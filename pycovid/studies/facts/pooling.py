@@ -17,6 +17,7 @@ class PooledDraws:
 
     def __init__(self, unit: float) -> None:
         self._unit = unit
+        self._edges = unit * np.sinh(np.linspace(-_REACH, _REACH, _BINS + 1))
         self._weights = np.zeros((0, _BINS))
 
     def add(self, draws: Floats, weight: float = 1.0) -> None:
@@ -32,12 +33,13 @@ class PooledDraws:
 
     def quantile(self, level: float) -> Floats:
         """The quantile on each day, or NaN on a day with no draws."""
-        position = np.full(len(self._weights), np.nan)
+        quantiles = np.full(len(self._weights), np.nan)
         for day, weights in enumerate(self._weights):
             filled = np.flatnonzero(weights)
             if len(filled):
-                # Each bin sits at the middle of its weight, so that a level that falls exactly
-                # between two locations gives the point between them, as a median should.
-                middles = np.cumsum(weights[filled]) - weights[filled] / 2
-                position[day] = np.interp(level * weights.sum(), middles, filled + 0.5)
-        return self._unit * np.sinh((2 * position / _BINS - 1) * _REACH)
+                edges = self._edges[np.column_stack([filled, filled + 1]).ravel()]
+                below = np.repeat(np.cumsum(np.append(0, weights[filled])), 2)[1:-1]
+                # A level can fall in the gap between two locations. Take the middle of the gap.
+                either_side = below[-1] * (level + np.array([-1e-9, 1e-9]))
+                quantiles[day] = np.interp(either_side, below, edges).mean()
+        return quantiles

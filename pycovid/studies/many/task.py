@@ -86,5 +86,6 @@ class FitTask:
             try:
                 fit.plot().savefig(context.path(figure_file(name)), dpi=100)
             except Exception as error:  # a fit is worth more than its picture
+                context.path(figure_file(name)).unlink(missing_ok=True)
                 record["flags"].append([f"Its figure could not be drawn: {error}", True])
         return record
