@@ -1,6 +1,7 @@
 """The options that say which series a command works on."""
 
 import sys
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -100,7 +101,7 @@ class Inputs:
         dataset = self.dataset(quantity)
         chosen, left_out = self.choose(dataset)
         print(dataset.describe_line(chosen), file=sys.stderr)
-        report_notes(dataset)
+        report_notes(dataset, chosen)
         return chosen, left_out
 
     def choose(self, dataset: "Dataset") -> "tuple[list[CountSeries], dict[str, str]]":
@@ -139,8 +140,8 @@ class Inputs:
         )
 
 
-def report_notes(dataset: "Dataset") -> None:
-    for note in dataset.notes:
+def report_notes(dataset: "Dataset", chosen: "Iterable[CountSeries] | None" = None) -> None:
+    for note in dataset.notes(chosen):
         print(f"Note: {note}", file=sys.stderr)
 
 

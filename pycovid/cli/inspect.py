@@ -42,7 +42,7 @@ def command(
         sys.stdout.flush()
     except BrokenPipeError:  # as under `head`; Python would complain again on exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    report_notes(dataset)
+    report_notes(dataset, chosen)
     report_left_out(left_out)
     if left_out.keys() & dataset.problems.keys():
         raise typer.Exit(1)

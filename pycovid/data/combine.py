@@ -35,7 +35,7 @@ def _signed_sum(parts: Sequence[CountSeries], signs: list[int], name: str) -> Co
         days = slice(offset, offset + len(part))
         new[days] += sign * np.nan_to_num(part.counts)
         if offset:
-            new[offset] += sign * part.before
+            new[offset - 1] += sign * part.before
         else:
             before += sign * part.before
         covered = part.covered()

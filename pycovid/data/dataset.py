@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from pycovid.data.describe import counted, summarise
-from pycovid.data.names import find_location
+from pycovid.data.names import find_location, listed
 from pycovid.data.series import CountSeries
 from pycovid.errors import InputError
 
@@ -17,7 +17,10 @@ class UnknownLocation(InputError, KeyError):
 
 @dataclass(frozen=True)
 class Reading:
-    """What the reader took one file to be, in words."""
+    """What the reader took one file to be, in words.
+
+    `notes` are about the whole file. `remarks` lists the locations that each one is about.
+    """
 
     source: str
     form: str
@@ -29,7 +32,8 @@ class Reading:
     is_cumulative: bool
     grounds: str
     locations: str
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...]
+    remarks: Mapping[str, list[str]]
 
     @property
     def meaning(self) -> str:
@@ -49,7 +53,9 @@ class Dataset(Mapping[str, CountSeries]):
         readings: Iterable[Reading] = (),
         problems: Mapping[str, str] | None = None,
         aliases: Mapping[str, str] | None = None,
+        lacking: str = "",
     ) -> None:
+        self._lacking = lacking
         self._series = {one.name: one for one in series}
         self._aliases = dict(aliases or {})
         self.readings = tuple(readings)
@@ -61,7 +67,7 @@ class Dataset(Mapping[str, CountSeries]):
         try:
             found = find_location(str(name), [*self._series, *self.problems], self._aliases)
         except InputError as error:
-            raise UnknownLocation(str(error)) from None
+            raise UnknownLocation(f"{error} {self._lacking}".strip()) from None
         if found in self.problems:
             raise UnknownLocation(self.problems[found])
         return self._series[found]
@@ -73,7 +79,7 @@ class Dataset(Mapping[str, CountSeries]):
         return len(self._series)
 
     def __repr__(self) -> str:
-        return "\n".join([f"<Dataset. {self.describe_line()}>", *self.notes])
+        return "\n".join([f"<Dataset. {self.describe_line()}>", *self.notes()])
 
     def describe_line(self, chosen: Iterable[CountSeries] | None = None) -> str:
         """What was understood, on one line. Gaps and the like are counted over `chosen`."""
@@ -85,7 +91,13 @@ class Dataset(Mapping[str, CountSeries]):
         unread = f"; {counted(len(self.problems), 'location')} unreadable" * bool(self.problems)
         return f"Read {files or 'the example'}: {summary}{unread if chosen is None else ''}."
 
-    @property
-    def notes(self) -> list[str]:
-        """What the reader had to assume."""
-        return [f"{reading.source}: {note}" for reading in self.readings for note in reading.notes]
+    def notes(self, chosen: Iterable[CountSeries] | None = None) -> list[str]:
+        """What the reader had to assume, about the file or about the `chosen` locations."""
+        wanted = set(self) if chosen is None else {series.name for series in chosen}
+        notes = []
+        for reading in self.readings:
+            notes += [f"{reading.source}: {note}" for note in reading.notes]
+            for remark, names in reading.remarks.items():
+                if about := [name for name in names if name in wanted]:
+                    notes.append(f"{reading.source}, for {listed(about, 3)}: {remark}.")
+        return notes

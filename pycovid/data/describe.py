@@ -58,7 +58,7 @@ def summarise(chosen: Sequence[CountSeries]) -> str:
         f"{first} to {last}",
         f"{'' if count == len(chosen) else 'mostly '}reported {usual}",
         counted(sum(gaps(series)[0] for series in chosen), "gap"),
-        counted(sum(np.count_nonzero(series.counts < 0) for series in chosen), "negative day"),
+        counted(sum(int((series.counts < 0).sum()) for series in chosen), "negative day"),
     ]
     if len(chosen) == 1 and chosen[0].before:
         parts.append(f"{chosen[0].before:,.0f} {chosen[0].quantity} before the first day")

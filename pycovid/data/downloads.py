@@ -63,7 +63,10 @@ def cache_folder() -> Path:
 
 
 def locate(keys: Sequence[str]) -> dict[str, Path]:
-    """The path of each file in `keys`. PYCOVID_DATA may lack some, and is never added to."""
+    """The path of each file in `keys`. PYCOVID_DATA may lack some, and is never added to.
+
+    Of downloads, only the first must succeed.
+    """
     folder = data_folder()
     if folder is None:
         return _download({key: FILES[key] for key in keys})
@@ -74,41 +77,49 @@ def locate(keys: Sequence[str]) -> dict[str, Path]:
 
 
 def _download(files: dict[str, Published]) -> dict[str, Path]:
+    paths: dict[str, Path] = {}
+    for key, file in files.items():
+        try:
+            paths[key] = _retrieve(file)
+        except (OSError, ValueError) as error:
+            if not paths:
+                raise InputError(_explain(error, file, list(files.values()))) from None
+            print(f"Warning: going on without {file.url}: {_cause(error)}.", file=sys.stderr)
+    return paths
+
+
+def _retrieve(file: Published) -> Path:
     import pooch
 
-    folder = cache_folder()
-    fetch = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
-
-    def announce_and_fetch(url: str, *destination: object) -> None:
-        print(f"Downloading {url} into {folder}", file=sys.stderr)
-        fetch(url, *destination)
+    def fetch(url: str, scratch: str, _: object) -> None:
+        print(f"Downloading {file.name} into {cache_folder()}", file=sys.stderr)
+        pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)(url, scratch, None)
+        # Without a hash, a network's sign-in page would be cached for good.
+        if Path(scratch).read_bytes().lstrip()[:1] in (b"<", b""):
+            raise ValueError
 
     logger = pooch.get_logger()
     level = logger.level
     logger.setLevel("ERROR")
     try:
-        for file in files.values():
-            try:
-                pooch.retrieve(file.url, file.sha256, file.name, folder, None, announce_and_fetch)
-            except (OSError, ValueError) as error:
-                raise InputError(_explain(error, file, list(files.values()))) from None
+        return Path(pooch.retrieve(file.url, file.sha256, file.name, cache_folder(), None, fetch))
     finally:
         logger.setLevel(level)
-    return {key: folder / file.name for key, file in files.items()}
+
+
+def _cause(error: Exception) -> str:
+    if not isinstance(error, OSError):
+        return "what arrived is not the expected file, by its SHA-256 hash or content"
+    if (response := getattr(error, "response", None)) is not None:
+        return f"the server answered {response.status_code}"
+    if error.filename:
+        return f"{error.filename} cannot be written ({error.strerror})"
+    return "there is no connection to the server"
 
 
 def _explain(error: Exception, failed: Published, needed: list[Published]) -> str:
-    response = getattr(error, "response", None)
-    if not isinstance(error, OSError):
-        cause = "what arrived does not match its SHA-256 hash"
-    elif response is not None:
-        cause = f"the server answered {response.status_code}"
-    elif error.strerror and error.filename:
-        cause = f"{error.filename} cannot be written ({error.strerror})"
-    else:
-        cause = "there is no connection to the server"
     addresses = "".join(f"\n  {file.name}: {file.url}" for file in needed)
     return (
-        f"Could not download {failed.name}: {cause}. Put these files in a folder and set "
+        f"Could not download {failed.name}: {_cause(error)}. Put these files in a folder and set "
         f"PYCOVID_DATA to it:{addresses}\nOr give a file of your own, or try --example."
     )

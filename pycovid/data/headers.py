@@ -26,12 +26,17 @@ _NEW = (
     "|nuev[oa]s|nov[oa]s|nouveaux|neue?|nieuwe?|diari[oa]s|新增|신규"
 )
 _FILLER = (
-    "numbers?|num|no|nb|n|counts?|values?|of|the|due|to|from|all|reported|covid|19|anzahl|aantal"
+    "numbers?|num|no|nb|n|counts?|values?|of|the|due|to|from|reported|covid|19|anzahl|aantal"
     "|antal|numero|nombre|de"
 )
 _RATE = (
     "rates?|ratio|percent|percentage|pct|perc|share|proportion|cfr|avg|average|mean|smoothed|smooth"
-    "|rolling|moving|ma|per|capita|million|100k|tasa|taux|tasso|taxa|inzidenz|media"
+    "|rolling|moving|capita|million|100k|tasa|taux|tasso|taxa|inzidenz"
+)
+_RATE_IN_A_PHRASE = "per|ma|media"  # alone, these are Peru, Massachusetts and a town
+_NEW_IN_PLACE_NAMES = (
+    "new (?:york|jersey|mexico|hampshire|zealand|south|brunswick|caledonia|guinea|delhi|orleans"
+    "|england|haven|castle|taipei)|nuevo leon|nova scotia"
 )
 _OTHER_MEASURES = (
     "hospital\\w*|hosp|admissions?|icu|recovered|recoveries|tests?|tested|active|vaccin\\w*"
@@ -90,7 +95,13 @@ class Heading:
 
     @property
     def is_rate(self) -> bool:
-        return self.has(_RATE)
+        return self.has(_RATE) or (len(self.words) > 1 and self.has(_RATE_IN_A_PHRASE))
+
+    @property
+    def spans_a_week(self) -> bool:
+        """Whether each number is said to cover a week or two."""
+        pattern = r"weekly|fortnightly|perweek|\b(?:7|14|seven) ?d(?:ays?)?\b"
+        return bool(re.search(pattern, " ".join(self.words)))
 
     @property
     def is_measure(self) -> bool:
@@ -114,6 +125,11 @@ class Heading:
         return self.has(f"{_CODE}|(?:{_PLACE})(?:code|id)")
 
     @property
+    def is_bare_place(self) -> bool:
+        """Like 'location', over numbers that must then be codes."""
+        return self.is_place and len(self.words) == 1
+
+    @property
     def is_population(self) -> bool:
         return bool(_POPULATION.fullmatch("".join(self.words)))
 
@@ -123,7 +139,8 @@ class Heading:
         if self.is_measure:
             return False
         is_position = all(re.fullmatch(rf"{_NOT_COUNTS}|of|number|no|\d", w) for w in self.words)
-        return (is_position and self.has(_NOT_COUNTS)) or self.is_code or self.is_population
+        is_position &= self.has(_NOT_COUNTS)
+        return is_position or self.is_code or self.is_bare_place or self.is_population
 
 
 @lru_cache(maxsize=4096)
@@ -132,7 +149,8 @@ def heading(name: str) -> Heading:
     name = re.sub(r"(?<=[a-z])(?=[A-Z\d])|(?<=[A-Z])(?=[A-Z][a-z])|(?<=\d)(?=[A-Z])", " ", name)
     name = re.sub(r"%|/ ?1[0m]", " per ", name, flags=re.IGNORECASE)
     text = " ".join(fold(word) for word in re.split(r"[\W_]+", name))
-    text = re.sub(r"\b(per (?:day|week)|to date|combined key)\b", lambda m: fold(m[0]), text)
+    phrases = f"per day|per week|to date|combined key|{_NEW_IN_PLACE_NAMES}"
+    text = re.sub(rf"\b(?:{phrases})\b", lambda match: fold(match[0]), text)
     return Heading(tuple(part for word in text.split() for part in _unglue(word)))
 
 

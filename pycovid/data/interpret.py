@@ -56,7 +56,11 @@ def interpret(table: Table, options: ReadOptions, origin: Origin) -> Dataset:
             remarked[remark].append(name)
 
     notes = [*table.grid.notes, *filter(None, [doubt])]
-    notes += [f"{remark}, in {listed(names, 3)}." for remark, names in remarked.items()]
+    if measure.has_locations_across and all(name.islower() for name in reports):
+        notes.append(
+            f"Each of the columns {listed(reports, 4)} was taken as a location. "
+            "If they count different things, choose one with --column."
+        )
     if marks_start:
         notes.append("The dates open their periods, so each report is dated by its last day.")
     reading = Reading(
@@ -71,6 +75,7 @@ def interpret(table: Table, options: ReadOptions, origin: Origin) -> Dataset:
         grounds=grounds,
         locations=found.locations.described,
         notes=tuple(notes),
+        remarks=dict(remarked),
     )
     reasons = {name: f"{origin.label}: For {name}, {why}" for name, why in problems.items()}
     return Dataset(series, [reading], reasons, found.locations.aliases)
@@ -81,7 +86,9 @@ def _sound_reports(found: Collected, table: Table) -> tuple[dict[str, Reports], 
     reports, problems = {}, dict(found.problems)
     for name, own in found.reports.items():
         try:
-            check(own, table.place)
+            check(
+                own, (lambda _: table.place(table.header_line)) if table.is_across else table.place
+            )
             reports[name] = own
         except InputError as error:
             problems[name] = str(error)
@@ -100,7 +107,7 @@ def _check_whole_table(reports: dict[str, Reports], measure: Measure) -> None:
             f"The locations' dates add up to {days:,} days, over the limit of "
             f"{MAX_LOCATION_DAYS:,}. Split the file."
         )
-    if heading(measure.name).has("weekly|biweekly|fortnightly"):
+    if heading(measure.name).spans_a_week:
         steps = np.concatenate([np.diff(r.days[~np.isnan(r.values)]) for r in reports.values()])
         filled = np.concatenate([np.nan_to_num(r.values) != 0 for r in reports.values()])
         if len(steps) and np.median(steps) == 1 and (filled[1:] & filled[:-1]).mean() > 0.2:

@@ -72,10 +72,15 @@ class _Search:
                 # A mistyped date among the others must be reported, not passed over.
                 dated = [i for i, text in enumerate(row) if re.match(r"\d+[-/.]\w+[-/.]\d", text)]
                 first, last = min(columns + dated), max(columns + dated)
+                while row[last + 1 : last + 2] == [""] and self._has_counts(index + 1, last + 1):
+                    last += 1
                 return self._table(index, row, index + 1, list(range(first, last + 1)), True)
             if not self.is_guess and index and not is_header and len(columns) < len(row) // 2:
                 return None
         return None
+
+    def _has_counts(self, start: int, column: int) -> bool:
+        return any(is_number(self.grid.texts[c]) for c in spread(self.grid.codes[start:, column]))
 
     def down(self, wanted: str | None) -> Table | None:
         """A column of dates, with or without a header above it."""
@@ -127,13 +132,14 @@ class _Search:
 
     def _header_row(self, first: int, candidates: list[int]) -> int | None:
         """Of the rows above the data, the one most like column names, not titles or units."""
-        used = spread(self.grid.codes[first:]).any(axis=0)
+        used = np.count_nonzero(spread(self.grid.codes[first:]), axis=0) > 0
         best, best_score = None, (0.0, 0)
         for index in range(first):
             row = self.grid.row(index)
             named = [text for text, is_used in zip(row, used, strict=True) if text and is_used]
             is_data = all(row[column][:1].isdigit() for column in candidates)
-            is_title = len(named) == 1 and (bool(row[0]) or used.sum() > 2)
+            is_data &= named != [str(number) for number in range(len(named))]  # as pandas writes
+            is_title = len(named) == 1 and (bool(row[0]) or used.sum() > 2) and used.sum() > 1
             if is_data or is_title or 2 * len(named) < used.sum():
                 continue
             headings = [heading(text) for text in named[:50] if not text.startswith("#")]
@@ -177,9 +183,9 @@ class _Search:
 def _join_header_rows(upper: list[str], lower: list[str]) -> list[str] | None:
     """'Deaths' over 'New' and 'Total' makes 'Deaths New' and 'Deaths Total'."""
     named = [name for name in lower if name]
-    quantities = {heading(name).quantity for name in upper} - {None}
-    is_grouped = len(set(named)) < len(named) and len(set(filter(None, upper[1:]))) > 1
-    if not is_grouped or (quantities and not any(heading(name).meaning for name in named)):
+    repeated = [heading(name) for name in set(named) if named.count(name) > 1]
+    is_grouped = len(set(filter(None, upper[1:]))) > 1
+    if not (is_grouped and any(name.meaning or name.quantity for name in repeated)):
         return None
     joined, group = [], ""
     for above, below in zip(upper, lower, strict=True):

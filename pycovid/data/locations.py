@@ -117,7 +117,8 @@ def _choose_columns(measure: Measure, days: Ints, options: ReadOptions) -> list[
     free = [c for c in table.other_columns if c not in (*measure.columns, measure.label_column)]
     texts = [column for column in free if not table.is_numeric(column)]
     names = [c for c in texts if table.heading(c).is_place and not table.heading(c).is_code]
-    codes = [c for c in free if table.heading(c).is_place and table.heading(c).is_code]
+    codes = [c for c in free if table.heading(c).is_place and table.heading(c).is_label]
+    codes = [column for column in codes if column not in names]
 
     def repeats(columns: list[int]) -> int:
         keys = _groups(table, columns) * (days.max() + 1) + days
@@ -151,7 +152,9 @@ def _choose_columns(measure: Measure, days: Ints, options: ReadOptions) -> list[
                 break
             chosen.append(best)
     # The smaller place comes first, as in an address.
-    return sorted(chosen, key=lambda c: (c in codes, -len(table.distinct(c))))
+    return sorted(
+        chosen, key=lambda c: (c in codes, table.codes[:, c].all(), -len(table.distinct(c)))
+    )
 
 
 def _groups(table: Table, columns: list[int]) -> Ints:
@@ -188,7 +191,7 @@ def _merge_spellings(labels: list[str], uses: Ints | None = None) -> tuple[list[
 def _aliases(table: Table, locations: Locations, used: list[int]) -> dict[str, str]:
     """Codes such as 'ITA' that stand for exactly one location."""
     rows = np.unique(locations.owner, return_index=True)[1].tolist()
-    aliases = {}
+    aliases: dict[str, str] = {}
     for column in table.other_columns:
         if column not in used and table.heading(column).is_code:
             codes = [table.text(row, column).removesuffix(".0") for row in rows]

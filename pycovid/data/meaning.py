@@ -29,7 +29,7 @@ class Shape:
     @classmethod
     def of(cls, series: Iterable[Floats]) -> "Shape":
         # A NaN between series keeps steps from crossing from one to the next.
-        joined = np.concatenate([np.append(v[~np.isnan(v)], np.nan) for v in series] or [[np.nan]])
+        joined = np.concatenate([np.append(v[~np.isnan(v)], np.nan) for v in series])
         steps = np.diff(joined)
         up, down = steps > 0, steps < 0
         level = np.abs(joined[1:][up | down]) + 1
@@ -53,7 +53,7 @@ class Shape:
             return False  # a short or ever steeper climb could be either
         if self.final_falls and self.falls < 10 * self.final_falls:
             return False  # a smooth wave just past its peak
-        is_rare = self.falls <= 0.3 * self.expected_falls
+        is_rare = self.falls <= 0.3 * (self.expected_falls - _MIN_EXPECTED_FALLS)
         is_slight = (
             self.fallen <= 0.05 * self.risen and self.expected_falls >= _AMPLE_EXPECTED_FALLS
         )
@@ -61,7 +61,7 @@ class Shape:
 
     @property
     def is_daily(self) -> bool:
-        is_often = self.falls >= 2 and 5 * self.falls >= self.rises + self.falls
+        is_often = self.falls >= 3 and 5 * self.falls >= self.rises + self.falls
         return is_often and self.fallen >= 0.25 * self.risen
 
 
@@ -103,9 +103,11 @@ def choose_meaning(
             "or rise too steadily to tell. Give --cumulative or --daily "
             "(in Python, pycovid.read(data, cumulative=True) or cumulative=False)."
         )
-    if named is (not seen) and hint != "total":
-        if seen and Shape.of(series).expected_falls < _AMPLE_EXPECTED_FALLS:
+    if named is (not seen):
+        is_clear = Shape.of(series).expected_falls >= _AMPLE_EXPECTED_FALLS
+        if seen and not is_clear:
             return False, "going by the names", None
+    if named is (not seen) and not (hint == "total" and is_clear):
         raise InputError(
             f"The names suggest that {name or 'this'!r} holds "
             f"{'running totals' if named else 'new counts'}, but the numbers {looks}. "

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from pycovid.data.headers import heading
 from pycovid.data.names import fold, listed
@@ -95,7 +96,7 @@ def _quantity(name: str, options: ReadOptions, title: str) -> str:
 def _meaning(name: str, others: list[str], title: str) -> str | None:
     """What the name says, else the opposite of what its partner's name says."""
     own = heading(name)
-    if own.meaning:
+    if own.meaning and (own.is_measure or not own.qualifiers):
         return own.meaning
     partners = {
         other.meaning
@@ -116,7 +117,7 @@ def _numeric(table: Table, options: ReadOptions) -> list[int]:
         and not table.heading(column).is_label
         and not (table.heading(column).is_date and len(table.heading(column).words) == 1)
         and (table.heading(column).quantity or table.is_numeric(column))
-        and not _numbers_rows(table, column)
+        and (table.heading(column).is_measure or not _numbers_rows(table, column))
         and not (table.heading(column).quantity and _is_prose(table, column))
     ]
 
@@ -127,10 +128,14 @@ def _is_prose(table: Table, column: int) -> bool:
 
 
 def _numbers_rows(table: Table, column: int) -> bool:
-    """Whether it is the nameless first column that pandas and R write."""
-    if column or table.heading(column).words or len(table.other_columns) == 1:
+    """Whether it is a row number, such as the nameless first column that pandas and R write."""
+    texts = table.distinct(column)
+    if len(table.other_columns) == 1 or len(texts) < len(table.codes):
         return False
-    return len(table.distinct(column)) == len(table.codes)
+    if table.header_line is not None and not table.names[column]:
+        return column == 0
+    numbers = [int(text) for text in texts if text.isdecimal() and len(text) < 10]
+    return len(numbers) == len(texts) > 4 and max(numbers) - min(numbers) < len(numbers)
 
 
 def _choose_label(table: Table, options: ReadOptions) -> tuple[int | None, str]:
@@ -173,17 +178,19 @@ def _choose_columns(table: Table, options: ReadOptions) -> list[int]:
     empty = [name for i, name in enumerate(table.names) if not filled[i]]
     if blank := [name for name in empty if heading(name).quantity == sought]:
         raise InputError(f"Column {blank[0]!r} is empty. {table.list_columns()}")
+    rows = pd.DataFrame(table.codes).drop_duplicates()
+    dates = rows[table.date_columns[0]]
+    is_long = 4 * dates.nunique() < 3 * np.count_nonzero(dates) or bool(options.location_columns)
+    if not is_long and not any(table.heading(column).is_measure for column in numeric):
+        numeric = sorted(numeric + _places_like_codes(table))
     if not numeric:
         raise InputError(f"No column holds counts. {table.list_columns()}")
     is_measure = [table.heading(column).is_measure for column in numeric]
     if len(numeric) == 1:
         name = table.heading(numeric[0])
-        if not (
-            name.quantity or (is_measure[0] and name.qualifiers and not name.has("count|value"))
-        ):
+        is_something_else = name.is_measure and name.qualifiers and not name.has("count|value")
+        if not (name.quantity or is_something_else):
             return numeric
-    dates = table.codes[:, table.date_columns[0]]
-    is_long = 4 * len(np.unique(dates)) < 3 * np.count_nonzero(dates) or options.location_columns
     is_named = table.header_line is not None and all(names.values())
     if is_named and not is_long and 4 * sum(is_measure) < len(numeric):
         return numeric
@@ -192,6 +199,19 @@ def _choose_columns(table: Table, options: ReadOptions) -> list[int]:
         f"It is not clear which column holds the {sought}. Give {how} with --column. "
         f"{table.list_columns()}"
     )
+
+
+def _places_like_codes(table: Table) -> list[int]:
+    """Among locations, 'ID' is Idaho and 'Key West' is no key."""
+    return [
+        column
+        for column in table.other_columns
+        if table.heading(column).is_code
+        and not table.names[column].islower()
+        and table.is_numeric(column)
+        and len(table.distinct(column)) > 1
+        and not _numbers_rows(table, column)
+    ]
 
 
 def _best(
@@ -213,21 +233,18 @@ def _best(
     matches = [key for key in matches if not headings[key].qualifiers] or matches
     fullest = max(map(filled, matches))
 
-    def rank(key: int) -> tuple[bool, bool, int]:
-        order = ["cumulative", "total", None, "new"].index(headings[key].meaning)
-        is_rolling = headings[key].has("weekly")
-        return (
-            is_rolling,
-            2 * filled(key) < fullest,
-            -order if options.cumulative is False else order,
-        )
+    def rank(key: int) -> tuple[bool, bool, int, int]:
+        name = headings[key]
+        order = ["cumulative", "total", None, "new"].index(name.meaning)
+        order = -order if options.cumulative is False else order
+        return name.spans_a_week, 2 * filled(key) < fullest, order, len(name.words)
+
+    def subject(key: int) -> tuple[frozenset[str], bool]:
+        # Beside 'COVID deaths', 'total deaths' are those from all causes.
+        return headings[key].qualifiers, headings[key].has("covid")
 
     best = min(matches, key=rank)
-    rivals = [
-        key
-        for key in matches
-        if rank(key) == rank(best) or headings[key].qualifiers != headings[best].qualifiers
-    ]
+    rivals = [key for key in matches if rank(key) == rank(best) or subject(key) != subject(best)]
     if len(rivals) > 1:
         raise InputError(
             f"The {quantity} could be any of {listed((names[key] for key in matches), 40)}. "

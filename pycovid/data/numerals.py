@@ -56,9 +56,8 @@ def parse_numbers(
     """Each text's value, and which texts are neither a number nor a mark for "unknown"."""
     decimal = decimal or _choose_decimal(texts, delimiter, where)
     values = np.array([to_number(text, decimal) for text in texts], float)
-    is_unreadable = np.isnan(values)
-    is_unreadable[is_unreadable] = [not is_missing(texts[i]) for i in np.flatnonzero(is_unreadable)]
-    return values, is_unreadable
+    is_blank = np.array([is_missing(text) for text in texts], bool)
+    return values, np.isnan(values) & ~is_blank
 
 
 def _choose_decimal(

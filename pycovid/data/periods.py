@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from pycovid.arrays import Floats, Ints
+from pycovid.arrays import Bools, Floats, Ints
 from pycovid.data.dates import iso
 from pycovid.data.measures import RATES_ADVICE
 from pycovid.data.options import MAX_YEARS
@@ -20,10 +20,15 @@ _SMALL_FIRST_TOTAL = 5
 _SUBSTANTIAL_TOTAL = 25
 _LONG_SILENCE_DAYS = 300
 _NEIGHBOURS = 3
+_SENTINEL_VALUES = (-999, -9999, -99999)
 
 ROUNDED = "A few counts were not whole numbers, and were rounded"
 ZERO_TOTALS = "A total of 0 between larger totals was taken as a missing report"
-CATCH_UP = "Counts after a day with no report are larger, so were taken to include that day"
+SENTINELS = "Repeated values like -999 were taken as missing reports"
+CATCH_UP = "A much larger count after days with no report was taken to include those days"
+NO_ZEROS = (
+    "Days with no row were taken as unknown. If they had no events, add them with a count of 0"
+)
 
 
 def check(reports: Reports, place: Callable[[int], str]) -> None:
@@ -60,6 +65,10 @@ def lay_out(
     values = np.round(reports.values)
     if (np.abs(values - reports.values) > 1e-6).any():
         remarks.append(ROUNDED)
+    is_sentinel = np.isin(values, _SENTINEL_VALUES)
+    if 1 < is_sentinel.sum() < np.count_nonzero(~np.isnan(values)):
+        values[is_sentinel] = np.nan
+        remarks.append(SENTINELS)
     if is_cumulative and _blank_false_zeros(values):
         remarks.append(ZERO_TOTALS)
     is_known = ~np.isnan(values)
@@ -71,13 +80,15 @@ def lay_out(
         if len(counts) > 1 and counts[0] > max(1.5 * counts[1:4].mean(), _SMALL_FIRST_TOTAL):
             before, days, counts, spans = float(counts[0]), days[1:], counts[1:], spans[1:]
     elif np.median(_steps(reports.days)) > 1:
-        spans = _periods(reports.days)[is_known]  # a blank week is an unknown week
+        spans = _periods(reports.days, is_daily=False)[is_known]  # a blank week is unknown
     else:
-        spans = _periods(days)
-        if _catches_up(counts, _steps(days), spans):
-            steps = _steps(days)
-            spans = np.where(steps < 7, steps, spans)
+        steps, spans = _steps(days), _periods(days, is_daily=True)
+        is_missed = steps > spans
+        if (is_backlog := is_missed & _catches_up(counts, steps, is_missed)).any():
+            spans = np.where(is_backlog, steps, spans)
             remarks.append(CATCH_UP)
+        elif is_missed.any() and counts.all() and np.median(counts[is_missed]) <= 2:
+            remarks.append(NO_ZEROS)
 
     if marks_start:
         days = days + int(np.median(spans)) - 1
@@ -95,30 +106,37 @@ def _steps(days: Ints) -> Ints:
     return np.concatenate([[following[(len(following) - 1) // 2] if len(steps) else 1], steps])
 
 
-def _periods(days: Ints) -> Ints:
+def _periods(days: Ints, *, is_daily: bool) -> Ints:
     """How many days each new count covers.
 
-    That is the time since the previous report, unless the reports around it keep a shorter beat.
-    Then one has been missed, and its days are unknown.
+    That is the time since the previous report, unless the reports around it keep a shorter beat:
+    then one has been missed, and its days are unknown. In a daily file, only a steady longer beat
+    (a change to weekly reports) makes a count cover more than its day.
     """
     steps = _steps(days)
-    if steps.min() == steps.max():
+    if steps.max() == 1:
         return steps
     around = sliding_window_view(np.pad(steps, _NEIGHBOURS, "reflect"), 2 * _NEIGHBOURS + 1)
     beat = np.sort(around, axis=1)[:, _NEIGHBOURS]
     is_steady = (around == beat[:, None]).sum(axis=1) > _NEIGHBOURS
-    return np.where(is_steady & (steps >= 2 * beat), beat, steps)
+    spans = np.where(is_steady & (steps >= 2 * beat), beat, steps)
+    return np.where(is_steady & (beat > 2), spans, 1) if is_daily else spans
 
 
-def _catches_up(counts: Floats, steps: Ints, spans: Ints) -> bool:
-    """Whether counts after short breaks, such as Mondays', are big enough to include the break."""
-    after = np.flatnonzero((steps > spans) & (steps < 7))
-    after = after[(after > 0) & (after < len(counts) - 1)]
-    if len(after) < 4:
-        return False
-    usual = (counts[after - 1] + counts[after + 1]) / 2
-    is_nearer_whole_break = counts[after] > usual * np.sqrt(steps[after])
-    return bool(is_nearer_whole_break.mean() > 0.6)
+def _catches_up(counts: Floats, steps: Ints, is_missed: Bools) -> Bools:
+    """Which counts are big enough to include the days missed before them."""
+    ordinary = np.flatnonzero(steps == 1)
+    if not is_missed.any() or len(ordinary) < 2 * _NEIGHBOURS:
+        return np.zeros(len(counts), bool)
+    padded = np.pad(counts[ordinary], 1, "edge")
+    level = np.interp(np.arange(len(counts)), ordinary, sliding_window_view(padded, 3).mean(axis=1))
+    is_telling = counts >= _SUBSTANTIAL_TOTAL
+    # One count must stand well out. Regular short breaks, like weekends, are judged together.
+    is_backlog = is_telling & (counts > level * np.maximum(2.5, steps / 2)) & (steps > 2)
+    short = is_missed & (steps < 7)
+    is_nearer_whole_break = (counts > level * np.sqrt(steps))[short & (level >= 3)]
+    is_habit = len(is_nearer_whole_break) >= 4 and is_nearer_whole_break.mean() > 0.6
+    return is_backlog | (short & is_habit)
 
 
 def _blank_false_zeros(totals: Floats) -> bool:
@@ -144,7 +162,7 @@ def _find_stray_date(days: Ints) -> int | None:
         return None
     is_early = gap + 1 < len(days) / 2
     stray, apart = (gap, gap + 1) if is_early else (gap + 1, len(steps) - gap)
-    if steps[gap] > _LONG_SILENCE_DAYS and apart <= _NEIGHBOURS or steps[gap] > 20 * 365:
+    if steps[gap] > (_LONG_SILENCE_DAYS if apart <= _NEIGHBOURS else 10 * 365):
         return stray
     # Nearer than that, it must also fit a hole that it left a year away.
     holes = days[:-1][steps == 2 * beat] + beat

@@ -2,17 +2,18 @@
 
 import os
 import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 import pandas as pd
 
 from pycovid.data.content import is_workbook, read_bytes
 from pycovid.data.dataset import Dataset
 from pycovid.data.delimited import delimited_grid
-from pycovid.data.grid import Grid, pandas_grid
+from pycovid.data.grid import Grid, as_text, pandas_grid
 from pycovid.data.headers import heading
 from pycovid.data.interpret import Origin, interpret
 from pycovid.data.layout import find_table
@@ -21,7 +22,7 @@ from pycovid.data.options import ReadOptions
 from pycovid.data.workbook import workbook_grids
 from pycovid.errors import InputError
 
-Source = str | os.PathLike[str] | IO[Any] | pd.Series | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | IO[Any] | pd.Series | pd.DataFrame
 
 
 def read(
@@ -40,7 +41,7 @@ def read(
     """Read counts by date from a path, an open file, "-" (standard input) or a pandas object.
 
     Whatever is left out is worked out. If that would be a guess, InputError names the option
-    that settles it.
+    that settles it. Smaller assumptions come as warnings.
 
     Args:
         column: The column of counts, or "deaths" or "cases" to have it found.
@@ -66,7 +67,10 @@ def read(
         encoding=encoding,
         decimal=decimal,
     )
-    return read_with(source, options)
+    dataset = read_with(source, options)
+    for note in dataset.notes():
+        warnings.warn(note, stacklevel=2)
+    return dataset
 
 
 def read_with(source: Source, options: ReadOptions) -> Dataset:
@@ -74,6 +78,8 @@ def read_with(source: Source, options: ReadOptions) -> Dataset:
     origin = _origin(source)
     try:
         grid = _choose_sheet(_grids(source, options), options)
+        if isinstance(source, pd.Series) and options.column is None:
+            options = replace(options, column=str(grid.codes.shape[1]))  # whatever it is called
         if grid.sheet and heading(grid.sheet).quantity:
             origin = replace(origin, subject=grid.sheet)
         return interpret(find_table(grid, options), options, origin)
@@ -83,7 +89,9 @@ def read_with(source: Source, options: ReadOptions) -> Dataset:
 
 def _origin(source: Source) -> Origin:
     if isinstance(source, pd.Series | pd.DataFrame):
-        return Origin(f"the {type(source).__name__}", "series", "")
+        name = as_text(source.name) if isinstance(source, pd.Series) else ""
+        is_telling = heading(name).qualifiers and not name.isdecimal()
+        return Origin(type(source).__name__, name if is_telling else "series", "")
     if not isinstance(source, str | os.PathLike):
         if not hasattr(source, "read"):
             raise InputError(

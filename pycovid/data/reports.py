@@ -139,7 +139,7 @@ def _data_rows(measure: Measure, days: Ints) -> Bools:
         is_header = (cells == [table.grid.texts.index(table.names[measure.columns[0]])])[:, 0]
         return has_number & ~is_header
     is_data = (days != NO_DATE) | has_number
-    for row in np.flatnonzero(has_number & (days == NO_DATE)):
+    for row in np.flatnonzero(has_number & (days == NO_DATE)).tolist():
         date = table.text(row, table.date_columns[0])
         labels = [date] if date else [table.grid.texts[code] for code in table.codes[row]]
         is_data[row] = not any(_SUMMARY.fullmatch(label) for label in labels)
@@ -193,7 +193,7 @@ def _explain_clash(measure: Measure, pair: _Cells) -> str:
     one, other = table.codes[pair.row]
     differing = [
         table.names[column]
-        for column in np.flatnonzero(one != other)
+        for column in np.flatnonzero(one != other).tolist()
         if column not in table.date_columns and not is_number(table.text(pair.row[0], column))
     ]
     apart = f" (they differ in {listed(differing, 4)})" if differing else ""

@@ -1,9 +1,12 @@
 """The default data: JHU's countries and the New York Times' US states."""
 
+from functools import lru_cache
+from pathlib import Path
+
 from pycovid.data.dataset import Dataset
 from pycovid.data.downloads import FILES, data_folder, locate
-from pycovid.data.options import QUANTITIES
-from pycovid.data.read import read
+from pycovid.data.options import QUANTITIES, ReadOptions
+from pycovid.data.read import read_with
 from pycovid.data.series import CountSeries
 from pycovid.errors import InputError
 
@@ -21,15 +24,29 @@ def load_dataset(quantity: str = "deaths") -> Dataset:
     if quantity not in QUANTITIES:
         raise InputError(f"quantity must be 'deaths' or 'cases', not {quantity!r}.")
     paths = locate([quantity, "states", "populations"])
-    paths.pop("populations", None)  # the reader finds it beside the others
-    if not paths:
+    if not paths.keys() - {"populations"}:
         raise InputError(
             f"PYCOVID_DATA ({data_folder()}) holds neither {FILES[quantity].name} nor "
             f"{FILES['states'].name}. Add one, or unset PYCOVID_DATA to download them."
         )
-    parts = [read(path, column=quantity) for path in paths.values()]
+    versions = ((key, path, path.stat().st_mtime_ns) for key, path in paths.items())
+    return _read_published(quantity, tuple(versions))
+
+
+@lru_cache(maxsize=4)
+def _read_published(quantity: str, versions: tuple[tuple[str, Path, int], ...]) -> Dataset:
+    """Kept, so that loading many locations in turn reads the files once."""
+    # The reader finds the lookup table beside the others.
+    paths = {key: path for key, path, _ in versions if key != "populations"}
+    parts = [read_with(path, ReadOptions(quantity=quantity)) for path in paths.values()]
+    lacking = [
+        f"{places} are in {FILES[key].name}, which is missing."
+        for key, places in ((quantity, "Countries"), ("states", "US states"))
+        if key not in paths
+    ]
     return Dataset(
         (series for part in parts for series in part.values()),
         (reading for part in parts for reading in part.readings),
         {name: problem for part in parts for name, problem in part.problems.items()},
+        lacking="".join(lacking),
     )
