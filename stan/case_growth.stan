@@ -16,13 +16,16 @@ parameters {
   real log_initial_growth;
   real log_takeoff;
   real log_slowdown;
-  real ceiling_logit;
+  real log_steepness;
   real log_noise;
 }
 transformed parameters {
   real initial_growth = exp(log_initial_growth);                      // γ
   real takeoff = exp(log_takeoff);                                    // β₀
   real slowdown = exp(log_slowdown);                                  // β₁
+  // The data fix how steeply log φ is falling, β₁ C (ζ − C)^(−β₁−1), far better than ζ or β₁.
+  // Sampling that, at the highest C, straightens a narrow and curved ridge.
+  real ceiling_logit = (log_slowdown + log(highest) - log_steepness) / (1 + slowdown);
   real ceiling = highest + (1 - highest) * inv_logit(ceiling_logit);  // ζ
   real noise = exp(log_noise);                                        // σ
 }
@@ -34,7 +37,7 @@ model {
   target += normal_lpdf(log_initial_growth | log(0.25), 0.75);
   target += gamma_lpdf(takeoff | 1.5, 15) + log_takeoff;
   target += normal_lpdf(log_slowdown | log(0.3), 0.75);
-  target += normal_lpdf(ceiling_logit | logit(0.01), 2);
+  target += normal_lpdf(ceiling_logit | logit(0.01), 2) - log1p(slowdown);
   target += normal_lpdf(log_noise | log(0.4), 0.75);
   target += normal_lpdf(log_growth | log(log1p(initial_growth)) + log_phi - log_phi_reference
                                      + (square(noise) - pooled_variance) / 2,

@@ -13,6 +13,7 @@ from scipy.special import logsumexp
 pytest.importorskip("numba")
 
 from pycovid.studies.transmission import parameters as box
+from pycovid.studies.transmission.doubts import find_doubts
 from pycovid.studies.transmission.dynamics import decode, log_negative_binomial, ramp
 from pycovid.studies.transmission.fitting import choose_model, fit_transmission
 from pycovid.studies.transmission.iterated import iterate_filter, measure
@@ -194,3 +195,42 @@ def test_known_parameters_are_recovered(truth, model, verdict):
     assert found.rate_ramp_end == pytest.approx(truth.rate_ramp_end, abs=5)
     to_come = result.projection.loc["cumulative", "median"].iloc[-1] - data.total_deaths
     assert to_come == pytest.approx(whole.counts[65:, 1].sum(), rel=0.2)
+
+
+@pytest.fixture(scope="module")
+def growing():
+    data = simulated(STEADY, 3, days=45)
+    return fit_transmission(data, TransmissionOptions(particles=100, iterations=0, model=1)), data
+
+
+def test_a_surge_that_the_model_cannot_follow_is_flagged():
+    data = simulated(LOCKDOWN, 3)
+    data.counts[-6:, 0] *= 8
+    result = fit_transmission(data, TransmissionOptions(particles=100, iterations=0, model=2))
+    assert {"recent-misfit", "against-case-trend"} <= {flag.code for flag in result.flags}
+    assert result.status == "warning"
+
+
+@pytest.mark.parametrize(
+    ("code", "change"),
+    [
+        ("small-epidemic", {"total_deaths": 40}),
+        ("late-start", {"earlier_cases": 5000}),
+        ("shared-reports", {"batched_share": 1.0}),
+    ],
+)
+def test_doubtful_data_are_flagged(growing, code, change):
+    result, data = growing
+    assert [flag.code for flag in find_doubts(result, replace(data, **change))] == [code]
+
+
+def test_doubtful_fits_are_flagged(growing):
+    result, data = growing
+    models = result.models
+    for code, change in {
+        "susceptibles-depleted": {"susceptible": 0.5},
+        "implausible-detection": {"parameters": result.parameters._replace(final_detection=0.005)},
+        "noisy-likelihood": {"models": models.assign(log_likelihood_error=2.0)},
+        "models-disagree": {"models": models.assign(final_growth=[0.04, 0.04, -0.01])},
+    }.items():
+        assert [flag.code for flag in find_doubts(replace(result, **change), data)] == [code]

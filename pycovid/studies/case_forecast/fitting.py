@@ -1,6 +1,6 @@
 """From one location's cases to its forecast."""
 
-import os
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,15 +8,17 @@ import pandas as pd
 from pycovid.arrays import Floats, bands
 from pycovid.data.series import CountSeries
 from pycovid.errors import FitError
+from pycovid.inference.engines.base import Chains, Engine, Run, Target
 from pycovid.inference.engines.choose import choose_engine
 from pycovid.inference.engines.embedded import Density
 from pycovid.inference.sampling import Posterior, sample_posterior
+from pycovid.results.fitting import cpu_seconds
 from pycovid.studies.case_forecast.doubts import find_doubts
 from pycovid.studies.case_forecast.model import (
     PARAMETERS,
     Draws,
     simulate_levels,
-    target,
+    stan_target,
     typical_growth,
 )
 from pycovid.studies.case_forecast.options import ForecastOptions
@@ -26,8 +28,22 @@ from pycovid.studies.case_forecast.sample import GrowthSample, growth_sample
 _PATHS = 4000
 
 
+class _Thorough:
+    """An engine with smaller steps and longer runs.
+
+    The model is so cheap that they cost little, and the forecast's upper tail needs them.
+    """
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine, self.name, self.label = engine, engine.name, engine.label
+
+    def sample(self, target: Target, run: Run) -> Chains:
+        longer = replace(run, warmup=100, draws=3 * run.draws, target_acceptance=0.95, max_depth=9)
+        return self._engine.sample(target, longer)
+
+
 def fit_forecast(series: CountSeries, options: ForecastOptions, cores: int = 1) -> CaseForecast:
-    began = _cpu_seconds()
+    began = cpu_seconds()
     sample = growth_sample(series, options.threshold)
     posterior = _sample_parameters(sample, options, cores)
     rng = np.random.default_rng(options.seed)
@@ -47,14 +63,14 @@ def fit_forecast(series: CountSeries, options: ForecastOptions, cores: int = 1) 
         parameters=pd.DataFrame(bands(parameters), pd.Index(PARAMETERS, name="parameter")),
         diagnostics=posterior.diagnostics,
         engine=posterior.engine,
-        seconds=_cpu_seconds() - began,
+        seconds=cpu_seconds() - began,
         flags=(*posterior.flags, *find_doubts(sample, draws)),
     )
 
 
 def _sample_parameters(sample: GrowthSample, options: ForecastOptions, cores: int) -> Posterior:
-    density = Density(target(sample))
-    starts = (np.array([-1.4, -3, -1.2, ceiling, -0.9]) for ceiling in (-8, -6, -4, -2))
+    density = Density(stan_target(sample))
+    starts = (np.array([-1.4, -3, -1.2, steepness, -0.9]) for steepness in (1, 3, -1, -4))
     modes = [mode for start in starts if (mode := density.optimize(start))]
     if not modes:
         raise FitError("The case-growth model has no best fit to these counts.")
@@ -64,7 +80,7 @@ def _sample_parameters(sample: GrowthSample, options: ForecastOptions, cores: in
         current = typical_growth(values, sample.last_level)
         return np.column_stack([current, *(values[name] for name in PARAMETERS)])
 
-    engine = choose_engine(options.engine)
+    engine = _Thorough(choose_engine(options.engine))
     return sample_posterior(density, modes, watch, engine=engine, seed=options.seed, cores=cores)
 
 
@@ -77,7 +93,3 @@ def _one_day_ahead(
     growth *= rng.lognormal(0, draws["noise"])
     room = np.log(draws["ceiling"] * sample.population / before)
     return pd.DataFrame(bands((before * np.expm1(np.minimum(growth, room))).T), total.index[1:])
-
-
-def _cpu_seconds() -> float:
-    return sum(os.times()[:4])  # with child processes, which is where CmdStan runs

@@ -15,7 +15,7 @@ REFERENCE = 1e-5  # the share of the population at which growth is `initial_grow
 Draws = Mapping[str, Floats]
 
 
-def target(sample: GrowthSample) -> Target:
+def stan_target(sample: GrowthSample) -> Target:
     return Target(
         PROGRAM,
         {

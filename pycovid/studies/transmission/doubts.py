@@ -81,6 +81,15 @@ def _about_verdict(result: Transmission) -> Iterator[Flag]:
             f"Model {opposed[0]} fits about as well or better, with growth of "
             f"{models.loc[opposed[0], 'final_growth']:+.1%} a day. Treat the direction as unknown.",
         )
+    cases = result.fitted.loc["cases", "smoothed"]
+    recent, earlier = cases.iloc[-7:].mean(), cases.iloc[-21:-14].mean()
+    if (recent - earlier) * result.final_growth < 0 and not result.verdict.startswith("probably"):
+        yield Flag(
+            "against-case-trend",
+            f"Daily cases went from {earlier:,.0f} to {recent:,.0f} in the last two weeks, against "
+            "the verdict. The fit puts that down to testing and reporting delays: trust it only if "
+            "you know that they changed.",
+        )
     if result.final_growth > 0 and result.final_rate * result.susceptible < RECOVERY_RATE:
         yield Flag(
             "susceptibles-depleted",
