@@ -1,5 +1,6 @@
 """The two places a request can run. Either way a thread hands it to a `Pool`."""
 
+import logging
 import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -12,6 +13,7 @@ from pycovid.studies.batch.pool import Pool
 from pycovid.studies.batch.worker import Reply, Request
 
 _CONNECT_SECONDS = 10
+_DASK_LOGS = ("distributed", "distributed.client")
 _pools: dict[str, Pool] = {}  # on a Dask worker, one for each run that it serves
 
 
@@ -57,7 +59,7 @@ def dask_backend(address: str) -> Iterator[Backend]:
             raise OSError("the connection is closed")
         return sum(client.nthreads().values())
 
-    with client:
+    with _quiet_dask(), client:
         executor = client.get_executor(pure=False)
         try:
             yield Backend(
@@ -69,6 +71,19 @@ def dask_backend(address: str) -> Iterator[Backend]:
                 if client.status == "running":
                     executor.shutdown(wait=False)
                     client.run(_close_there, run, on_error="ignore")
+
+
+@contextmanager
+def _quiet_dask() -> Iterator[None]:
+    """Dask logs tracebacks when a connection drops. The runner says so in one line."""
+    levels = {log: log.level for log in map(logging.getLogger, _DASK_LOGS)}
+    for log in levels:
+        log.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        for log, level in levels.items():
+            log.setLevel(level)
 
 
 def _run_there(run: str, version: str, request: Request) -> Reply:
