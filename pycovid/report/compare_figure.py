@@ -53,7 +53,8 @@ def comparison_figure(comparison: Comparison, last_day: int | None = None) -> Fi
             trend.plot(predicted, ".", color=ACCENT, markersize=3, label="held-out prediction")
         _title(trend, f"{method}: daily {comparison.series.quantity}")
         _title(growth, f"{method}: growth a day")
-        growth.yaxis.set_major_formatter(PercentFormatter(1))
+        growth.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        growth.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     for panel in panels[2 * len(tables) :]:
         panel.set_visible(False)
     figure.legend(
@@ -84,11 +85,12 @@ def _title(panel: Axes, text: str) -> None:
 
 def _limits(tables: list[pd.DataFrame], truth: pd.DataFrame, quantity: str) -> tuple[float, float]:
     """Room for the truth and for what most methods find, so that one spike flattens nothing."""
-    typical = pd.concat([table[quantity] for table in tables], axis=1).median(axis=1)
-    shown = np.concatenate([[0], typical, truth.get(quantity, [])])
+    by_method = pd.concat([table[quantity] for table in tables], axis=1)
+    middle_half = by_method.quantile([0.25, 0.75], axis=1).to_numpy().ravel()
+    shown = np.concatenate([[0], middle_half, truth.get(quantity, [])])
     low, high = np.nanmin(shown), np.nanmax(shown)
     if quantity == "daily":
-        return -0.08 * high, 1.6 * high or 1.0
+        return -0.08 * high, 1.5 * high or 1.0
     low, high = max(low, -0.3), min(high, 0.8)
-    margin = max(0.3 * (high - low), 0.02)
+    margin = max(0.2 * (high - low), 0.02)
     return low - margin, high + margin

@@ -47,6 +47,11 @@ def test_the_papers_scenarios_start_at_its_growth_rates(scenario, growth):
     assert truth["transmission"][60] == pytest.approx(1)
 
 
+def test_without_transmission_deaths_fall_as_fast_as_hospitals_empty():
+    truth = by_day(simulate(transmission={0: 3, 10: 0}, days=3650))
+    np.testing.assert_allclose(truth["growth"].loc[200:].dropna(), -1 / 7, rtol=2e-3)
+
+
 def test_day_zero_is_met_when_transmission_has_already_fallen():
     truth = by_day(simulate(transmission=lambda day: 3 if day < -12 else 0.9, days=40))
     assert truth["cumulative"][-1] < 25 <= truth["cumulative"][0]

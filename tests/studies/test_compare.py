@@ -94,6 +94,12 @@ def test_a_model_is_scored_beside_the_baselines_on_a_simulation():
     assert scores.loc["mll", "rmse_later"] < scores.loc["llt", "rmse_later"]
 
 
+def test_convergence_is_scored_only_for_methods_that_sample():
+    scores = scores_of(pycovid.simulate(days=90), "npmf-tuned,hp", engine="embedded")
+    assert scores.loc["npmf-tuned", "converged"] is True
+    assert pd.isna(scores.loc["hp", "converged"])
+
+
 def test_the_figure_draws_each_methods_own_growth():
     comparison = pycovid.compare_methods(pycovid.simulate("II"), methods="hp,llt")
     panels = {panel.get_title("left"): panel for panel in comparison.plot(days=30).axes}

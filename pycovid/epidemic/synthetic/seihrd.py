@@ -16,6 +16,7 @@ RECOVERY_RATE = 0.4
 HOSPITAL_EXIT_RATE = Assumptions.hospital_exit_rate
 HOSPITALISED_SHARE = Assumptions.hospitalised_share
 IFR = Assumptions.ifr
+EXTINCT = 1e-100  # deaths a day, below which the solver's error would show in the growth rate
 
 
 def reproduction_for(growth: Floats | float) -> Floats | float:
@@ -55,13 +56,14 @@ class Seihrd:
         # Differences of `dead` lose every digit once an epidemic has died down.
         daily = np.diff(dead)
         faded = daily < 1e-6 * dead[1:]
-        daily[faded] = np.sqrt(death_rate[1:] * death_rate[:-1])[faded]
+        daily[faded] = np.sqrt(np.abs(death_rate[1:] * death_rate[:-1]))[faded]
+        growth = np.diff(death_rate) / np.where(daily > EXTINCT, daily, np.nan)
         share = susceptible / (self.population - dead)
         path = np.array([self.path(day) for day in days])
         reproduction = path if self.path_is_effective else path * share
         state = {"r": reproduction, "transmission": reproduction / share}
         state |= dict(zip(COMPARTMENTS, states, strict=True))
-        columns = {"daily": daily, "growth": np.diff(death_rate) / daily, "cumulative": dead[1:]}
+        columns = {"daily": daily, "growth": growth, "cumulative": dead[1:]}
         return pd.DataFrame(columns | {name: row[1:] for name, row in state.items()}, days[1:])
 
     def _flows(self, day: float, state: Floats) -> list[float]:

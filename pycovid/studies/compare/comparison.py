@@ -9,6 +9,7 @@ import pandas as pd
 
 from pycovid.arrays import BANDS
 from pycovid.data.series import CountSeries
+from pycovid.inference.diagnostics import Diagnostics
 from pycovid.studies.compare.holdout import holdout_error
 from pycovid.studies.compare.methods import MethodResult
 from pycovid.studies.compare.scores import score_growth
@@ -81,6 +82,8 @@ class Comparison:
         if (table := result.table) is None:
             return row
         row["missing_growth"] = table["growth"].isna().mean()
+        if pd.notna(row.get("rhat_max")):
+            row["converged"] = Diagnostics(row["rhat_max"], row["ess_min"]).converged
         if "predicted" in table:
             row["holdout_error"] = holdout_error(table["predicted"], self.series)
         if self.truth is not None:
