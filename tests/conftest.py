@@ -11,3 +11,22 @@ def real_data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("set PYCOVID_TEST_DATA to the folder of public data snapshots")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def mll_fit():
+    return _simulated_fit("mll")
+
+
+@pytest.fixture(scope="session")
+def counts_fit():
+    return _simulated_fit("counts")
+
+
+def _simulated_fit(model):
+    from known_truth import two_waves
+
+    from pycovid.inference.options import FitOptions
+    from pycovid.results.fitting import fit_series
+
+    return fit_series(two_waves(), FitOptions(model=model, engine="embedded"))

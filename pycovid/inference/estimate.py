@@ -12,6 +12,7 @@ from pycovid.data.series import CountSeries
 from pycovid.data.window import find_day_zero
 from pycovid.errors import NothingToFit
 from pycovid.flags import Flag
+from pycovid.inference.counts.model import CountModel
 from pycovid.inference.diagnostics import Diagnostics
 from pycovid.inference.engines.choose import choose_engine
 from pycovid.inference.mixture.model import MixtureModel
@@ -20,6 +21,7 @@ from pycovid.inference.options import FitOptions
 from pycovid.inference.sampling import sample_posterior
 
 TREND_MODELS: dict[str, Model] = {name: MixtureModel(family) for name, family in FAMILIES.items()}
+TREND_MODELS["counts"] = CountModel()
 
 _RIVAL_GAP = 0.02  # of growth a day
 _RIVAL_DAYS = 3

@@ -14,7 +14,7 @@ _MIXTURE: Priors = {
     "weight": (2, 2),
     "first_day": (1, 1),
 }
-_COUNTS: Priors = {"roughness": (1, 0.5), "outlier": (1, 50)}
+_COUNTS: Priors = {"roughness": (0.008, 0.5), "outlier": (1, 50), "drop": (0.15, 0.15)}
 
 
 def default_priors(model: str) -> Priors:
@@ -30,8 +30,10 @@ def check_prior(model: str, name: str, pair: tuple[float, float]) -> tuple[float
         first, second = map(float, pair)
     except (TypeError, ValueError):
         raise InputError(f"The prior {name!r} takes two numbers, not {pair!r}.") from None
+    normal = (second > 0, "a mean and a positive standard deviation")
     holds, wanted = {
-        "onset": (second > 0, "a mean and a positive standard deviation"),
+        "onset": normal,
+        "drop": normal,
         "noise": (0 <= first < second, "a low and a higher bound, from 0 up"),
         "weight": (0 < first == second, "the same positive number twice"),
     }.get(name, (first > 0 and second > 0, "two positive numbers"))

@@ -77,12 +77,14 @@ def sample_posterior(
         kept = _joined(kept, latest)
         length = kept.values.shape[1]
         room = int((max_gradients - walk.gradients) / (CHAINS * latest.leapfrogs.mean()))
-        last_round = room < length / 4
         values = gather(kept.names, kept.values[:, :: -(-length // _KEPT_DRAWS)])
         watched = watch(join_chains(values))
         watched = watched.reshape(CHAINS, -1, watched.shape[-1])
         # ArviZ on every day takes as long as a short run, so the worst-looking days go first.
         diagnostics = diagnose(watched[..., _suspects(watched)])
+        needed = length * (1.15 * MIN_ESS / max(diagnostics.ess_min, 1) - 1)
+        hopeless = regrouped and walk.gradients > max_gradients / 3 and needed > 4 * room
+        last_round = hopeless or room < length / 8
         if diagnostics.converged or last_round:
             diagnostics = diagnose(watched, int(kept.divergent.sum()))
             if diagnostics.converged or last_round:
@@ -92,8 +94,7 @@ def sample_posterior(
             rivals = walk.regroup(kept)
             latest, kept, regrouped = walk.advance(_PILOT_DRAWS, max_depth=6), None, True
             continue
-        shortfall = 1.15 * MIN_ESS / max(diagnostics.ess_min, 1) - 1
-        draws = min(int(length * np.clip(shortfall, 0.4, 1.5)), room)
+        draws = min(int(np.clip(needed, 0.3 * length, 1.5 * length)), room)
 
 
 class _Walk:

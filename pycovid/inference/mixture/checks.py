@@ -6,19 +6,17 @@ import numpy as np
 
 from pycovid.arrays import Floats
 from pycovid.flags import Flag
-from pycovid.inference.counts.reports import find_silent_days
+from pycovid.inference.mixture.problem import NOTABLE_SHARE, count_batch_days
 from pycovid.inference.model import Task
 
 _SPIKE = 0.15  # of growth a day, above the level a week to either side
 _TOTAL_GAP = 0.05
-_BATCH_SHARE = 0.05
 
 
 def check_mixture(task: Task, trend: list[Floats]) -> Iterator[Flag]:
     series, first = task.series, task.day_zero
     days = len(series) - first
-    silent = np.count_nonzero(find_silent_days(series.counts)[first:] & (series.spans[first:] == 1))
-    if silent >= max(_BATCH_SHARE * days, 3):
+    if silent := count_batch_days(series, first):
         yield Flag(
             "batches",
             f"{silent} of {days} days report 0 where {series.quantity} were to be expected, so "
@@ -31,7 +29,7 @@ def check_mixture(task: Task, trend: list[Floats]) -> Iterator[Flag]:
             f"{unreported} of {days} days have no count of their own. Totals over several days "
             "were shared equally among them and unknown days were interpolated, which makes the "
             "bands too narrow. --model counts takes such reports as they are.",
-            is_warning=unreported >= _BATCH_SHARE * days,
+            is_warning=unreported >= NOTABLE_SHARE * days,
         )
 
     daily = np.median(trend[0], axis=0)

@@ -48,7 +48,7 @@ class MixtureModel:
             modes=search.modes[waves],
             constants={"total": np.array(problem.total)},
             selection=search.table(),
-            max_gradients=int(np.clip(4e8 / (problem.days * waves), 100_000, 400_000)),
+            max_gradients=int(np.clip(7e8 / (problem.days * waves), 100_000, 600_000)),
         )
         if options.d_method == "alternate":
             density, mode, settled = alternate_remaining(problem, plan.modes[0])

@@ -9,6 +9,7 @@ from pycovid.arrays import Floats
 from pycovid.curves.families import FAMILIES
 from pycovid.curves.family import MIN_WIDTH, Family, Values, mixture_trend
 from pycovid.data.series import CountSeries
+from pycovid.inference.counts.reports import find_silent_days
 from pycovid.inference.engines.base import Target
 from pycovid.inference.engines.embedded import Density
 from pycovid.inference.options import FitOptions
@@ -16,7 +17,14 @@ from pycovid.inference.priors import default_priors
 
 ROUNDING_NOISE = 12**-0.5  # deaths; without a floor, days that report 0 drive the noise to 0
 SOFTNESS = 0.02
+NOTABLE_SHARE = 0.05  # of days
 _NOISE_COORDINATES = 4
+
+
+def count_batch_days(series: CountSeries, day_zero: int) -> int:
+    """The days that report 0 only because they have no report, if there are enough to matter."""
+    silent = (find_silent_days(series.counts) & (series.spans == 1))[day_zero:]
+    return int(silent.sum()) if silent.sum() >= max(NOTABLE_SHARE * len(silent), 3) else 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +46,12 @@ class Problem:
 
         priors = default_priors(family.name) | dict(options.priors)
         low, high = priors["noise"]
-        priors["noise"] = (max(low, min(ROUNDING_NOISE / total, high / 2)), high)
+        floor = ROUNDING_NOISE
+        if count_batch_days(series, day_zero):
+            # A nearly noiseless regime would then reward any curve that happens to touch a few
+            # points, which shatters the posterior into modes. Allow none below counting noise.
+            floor = max(floor, np.sqrt(total / (len(series) - day_zero)))
+        priors["noise"] = (max(low, min(floor / total, high / 2)), high)
         multiple, spread = priors["first_day"]
         around_day_zero = daily[max(day_zero - 3, 0) : day_zero + 4].mean()
         priors["first_day"] = (np.log(multiple * max(around_day_zero, 0.5) / total), spread)

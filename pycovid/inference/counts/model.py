@@ -1,0 +1,89 @@
+"""The count model, behind the common interface."""
+
+import numpy as np
+import pandas as pd
+from scipy.signal import find_peaks
+
+from pycovid.arrays import Floats
+from pycovid.curves.spline import spline_trend
+from pycovid.errors import FitError
+from pycovid.inference.counts.checks import read_reports
+from pycovid.inference.counts.problem import SPACING, Problem
+from pycovid.inference.engines.embedded import Density, Mode
+from pycovid.inference.metric import covariance_at_mode
+from pycovid.inference.model import Arrays, Findings, Plan, Task
+
+_ROUGHNESS_STEP = 1.5
+_MOST_STEPS = 6
+
+
+class CountModel:
+    dimensions = {
+        "coefficient": ("knot",),
+        "drop": (),
+        "slowdown_day": (),
+        "slowdown_duration": (),
+        "roughness": (),
+        "outlier_share": (),
+        "dispersion": ("season",),
+        "weekday": ("season_weekday",),
+    }
+
+    def search(self, task: Task) -> Plan:
+        """Find the roughness with most evidence, and the mode given it, for the chains to start at.
+
+        The joint mode is no use for that: it has no roughness at all.
+        """
+        task.progress("choosing the smoothness")
+        problem = Problem.prepare(task)
+        median, spread = problem.data["prior_roughness"]
+        tried: dict[int, tuple[float, Density, Mode]] = {}
+
+        def evidence(step: int, start: Floats) -> float:
+            if step not in tried:
+                density = problem.density(median * _ROUGHNESS_STEP**step)
+                if (mode := density.optimize(start, 3000)) is None:
+                    return -np.inf
+                curvatures = np.abs(np.linalg.eigvalsh(density.curvature(mode.point)))
+                log_prior = -0.5 * (step * np.log(_ROUGHNESS_STEP) / spread) ** 2
+                laplace = mode.log_density - 0.5 * np.log(np.maximum(curvatures, 0.1)).sum()
+                tried[step] = (laplace + log_prior, density, mode)
+            return tried[step][0]
+
+        start = problem.start(median)
+        if not any(np.isfinite(evidence(step, start)) for step in (0, 1, -1)):
+            raise FitError("The count model found no trend to start from in this series.")
+        best = next(iter(tried))
+        for move in (1, -1):
+            while abs(best + move) <= _MOST_STEPS:
+                if evidence(best + move, tried[best][2].point) <= tried[best][0]:
+                    break
+                best += move
+
+        _, held, mode = tried[best]
+        rows = {median * _ROUGHNESS_STEP**step: tried[step][0] for step in sorted(tried)}
+        origin = problem.first_day - task.day_zero
+        return Plan(
+            density=problem.density(),
+            modes=[mode],
+            constants={"origin": np.array(float(origin)), "spacing": np.array(float(SPACING))},
+            selection=pd.Series(rows, name="log_evidence").rename_axis("roughness").to_frame(),
+            max_gradients=200_000,
+            covariance=covariance_at_mode(held, mode.point),
+        )
+
+    def trend(self, values: Arrays, constants: Arrays, days: int, order: int) -> list[Floats]:
+        origin, spacing = float(constants["origin"]), float(constants["spacing"])
+        return spline_trend(values, np.arange(float(days)), origin, spacing, order)
+
+    def review(self, task: Task, plan: Plan, values: Arrays, trend: list[Floats]) -> Findings:
+        kept = {name: values[name] for name in self.dimensions}
+        reading, flags = read_reports(task, Problem.prepare(task), kept)
+        return Findings(kept, _count_waves(np.median(trend[0], axis=0)), flags, reading)
+
+
+def _count_waves(daily: Floats) -> int:
+    """Peaks, finished or not, that stand half as high again as the troughs beside them."""
+    padded = np.pad(np.log(daily), 1, constant_values=-1e3)
+    peaks = find_peaks(padded, height=np.log(0.05 * daily.max()), prominence=np.log(1.5))[0]
+    return len(peaks)
