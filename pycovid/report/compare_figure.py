@@ -92,5 +92,5 @@ def _limits(tables: list[pd.DataFrame], truth: pd.DataFrame, quantity: str) -> t
     if quantity == "daily":
         return -0.08 * high, 1.5 * high or 1.0
     low, high = max(low, -0.3), min(high, 0.8)
-    margin = max(0.2 * (high - low), 0.02)
+    margin = max(0.2 * (high - low), 0.05)
     return low - margin, high + margin

@@ -21,11 +21,13 @@ _FIGURES = {
 def write_comparisons(comparisons: Sequence[Comparison], folder: Path) -> None:
     write_csv((comparison.estimates for comparison in comparisons), folder / "methods.csv")
     write_csv((comparison.scores for comparison in comparisons), folder / "scores.csv")
-    sections = (Section(heading(each), _blocks(each, folder)) for each in comparisons)
+    sections = (
+        Section(heading(each), _blocks(each, folder, len(comparisons) > 1)) for each in comparisons
+    )
     write_page(folder / "report.html", "Methods compared", sections)
 
 
-def _blocks(comparison: Comparison, folder: Path) -> Iterator[Block]:
+def _blocks(comparison: Comparison, folder: Path, is_one_of_many: bool) -> Iterator[Block]:
     scores = comparison.scores
     yield Table(readable_scores(scores))
     yield from explain_scores(comparison)
@@ -34,8 +36,9 @@ def _blocks(comparison: Comparison, folder: Path) -> Iterator[Block]:
     if (scores["status"] == "failed").all():
         return
     yield "A trend that is zero or negative has no growth rate, and leaves a gap in the figures."
+    prefix = f"{safe_name(comparison.series.name)}-" if is_one_of_many else ""
     for name, (last_day, caption) in _FIGURES.items():
-        path = folder / "figures" / f"{safe_name(comparison.series.name)}-{name}.png"
+        path = folder / "figures" / f"{prefix}{name}.png"
         with replacing(path) as scratch:
             scratch.write_bytes(png_bytes(comparison_figure(comparison, last_day)))
         yield Picture(path, caption)

@@ -59,7 +59,7 @@ class Seihrd:
         daily[faded] = np.sqrt(np.abs(death_rate[1:] * death_rate[:-1]))[faded]
         growth = np.diff(death_rate) / np.where(daily > EXTINCT, daily, np.nan)
         share = susceptible / (self.population - dead)
-        path = np.array([self.path(day) for day in days])
+        path = np.array([self.path(day) for day in days.tolist()])
         reproduction = path if self.path_is_effective else path * share
         state = {"r": reproduction, "transmission": reproduction / share}
         state |= dict(zip(COMPARTMENTS, states, strict=True))

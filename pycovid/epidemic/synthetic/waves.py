@@ -19,7 +19,7 @@ class Waves:
     highest_level: float
 
     def growth(self, day: Floats | float) -> Floats:
-        return np.interp(day, self.knots, self.rates)
+        return np.asarray(np.interp(day, self.knots, self.rates))
 
 
 def draw_waves(rng: np.random.Generator, days: int, *, abrupt_share: float) -> Waves:

@@ -69,7 +69,7 @@ def compare_methods(
 def begin(data: object, truth: pd.DataFrame | None, threshold: float) -> Comparison:
     """A comparison with no results yet, or the reason why no method could give one."""
     if isinstance(data, Simulation):
-        data, truth = data.series, data.truth if truth is None else truth
+        return begin(data.series, data.truth if truth is None else truth, threshold)
     series = as_series(data)
     dates = series.dates[find_day_zero(series, threshold) :]
     return Comparison(series, dates[0], (), None if truth is None else checked_truth(truth, dates))
