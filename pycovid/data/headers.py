@@ -58,9 +58,10 @@ _NOT_COUNTS = (
     "|row|sno|objectid|fid"
 )
 _POPULATION = re.compile(r"(?:total)?(?:pop|population|popdata|populacao|einwohner)(?:tcu)?\d*")
-_KNOWN = (_DEATHS, _CASES, _CUMULATIVE, _TOTAL, _NEW, _FILLER, "rate")
-_GLUED = re.compile(f"(?:{'|'.join(_KNOWN)})")
-_LONGEST_WORD = 40
+_KNOWN = (_DEATHS, _CASES, _CUMULATIVE, _TOTAL, _NEW, _FILLER, _RATE, _DATE, _PLACE, _CODE)
+_GLUED = re.compile("|".join([*_KNOWN, r"per|and|by|name|type|days|publish|probable|\d+"]))
+_AROUND_A_COUNT = re.compile(f"({_CUMULATIVE}|{_TOTAL}|{_NEW})?(.*?)(deaths?|deceased|cases)(.*)")
+_LONGEST_WORD = 60
 
 
 @dataclass(frozen=True)
@@ -155,10 +156,19 @@ def heading(name: str) -> Heading:
 
 
 def _unglue(word: str) -> list[str]:
-    """'numdeathstoday' is three words, but 'deadwood' and 'newcastle' are one each."""
-    parts = _known_parts(word) if len(word) <= _LONGEST_WORD else None
-    is_count = parts and any(re.fullmatch(f"{_DEATHS}|cases?|confirmed", part) for part in parts)
-    return list(parts) if parts and is_count else [word]
+    """'numdeathstoday' and 'areaname' are several words, but 'deadwood' and 'dayton' are one."""
+    if len(word) > _LONGEST_WORD:
+        return [word]
+    if parts := _known_parts(word):
+        is_count = any(re.fullmatch(f"{_DEATHS}|cases?|confirmed", part) for part in parts)
+        is_key = any(re.fullmatch(f"{_PLACE}|date", part) for part in parts)
+        if is_count or (is_key and min(map(len, parts)) > 1):
+            return list(parts)
+    if match := _AROUND_A_COUNT.fullmatch(word):
+        return [
+            part for piece in match.groups() if piece for part in _known_parts(piece) or [piece]
+        ]
+    return [word]
 
 
 @lru_cache(maxsize=4096)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -124,10 +125,12 @@ def _choose_columns(measure: Measure, days: Ints, options: ReadOptions) -> list[
         keys = _groups(table, columns) * (days.max() + 1) + days
         return len(keys) - len(pd.unique(keys))
 
-    def rank(column: int) -> tuple[int, bool, int, float]:
+    def rank(column: int) -> tuple[int, bool, int, bool, bool]:
         labels = table.distinct(column)
         is_sparse = not table.codes[:, column].all()
-        return repeats([*chosen, column]), is_sparse, -len(labels), -len(max(labels, key=len)[:4])
+        is_abbreviated = all(label.isupper() for label in labels)
+        is_qualified = not table.heading(column).is_bare_place
+        return repeats([*chosen, column]), is_sparse, -len(labels), is_abbreviated, is_qualified
 
     chosen: list[int] = []
     places = names or codes
@@ -179,7 +182,9 @@ def _fill_down(table: Table, columns: list[int]) -> Table:
 
 def _merge_spellings(labels: list[str], uses: Ints | None = None) -> tuple[list[str], Ints]:
     """'ITALY' and 'Italy' are one location, under the commoner spelling."""
-    keys = [label.casefold().translate(_SAME_MARKS) for label in labels]
+    keys = [
+        normalize("NFKC", name).casefold().translate(_SAME_MARKS).rstrip(".*") for name in labels
+    ]
     owners = pd.factorize(np.array(keys, object))[0]
     counts = np.ones(len(labels)) if uses is None else np.bincount(uses)
     names: dict[int, str] = {}

@@ -25,7 +25,7 @@ FORMS = {
     "WHO": (
         "Date_reported, Country_code, Country, WHO_region, New_cases, New_deaths, "
         "Cumulative_deaths",
-        "{d},C{i},{p},EURO,{x},{n},{t}",
+        "{d},C{i},{p},REGION{i},{x},{n},{t}",
     ),
     "ECDC": (
         "dateRep,day,month,year,cases,deaths,countriesAndTerritories,geoId,popData2019",
@@ -78,9 +78,13 @@ def publish(header, row, counts=COUNTS):
     return io.StringIO("\n".join(lines))
 
 
+@pytest.mark.parametrize("recase", [str, str.upper, str.lower])
 @pytest.mark.parametrize("publisher", FORMS)
-def test_deaths_are_found_with_no_options(publisher):
-    assert_holds(read(publish(*FORMS[publisher])), COUNTS)
+def test_deaths_are_found_with_no_options(publisher, recase):
+    header, row = FORMS[publisher]
+    dataset = read(publish(recase(header), row))
+    assert_holds(dataset, COUNTS)
+    assert [name.removesuffix(", US") for name in dataset] == list(COUNTS)
 
 
 @pytest.mark.parametrize("publisher", ["NYT", "OWID", "WHO", "ECDC", "a row for each measure"])

@@ -233,7 +233,7 @@ def test_a_location_named_only_on_its_first_row_is_carried_down():
 
 def test_spellings_of_one_location_are_merged():
     rows, counts = sample("long", cumulative=True)
-    rows[1][1], rows[9][1] = "CÔTE D’IVOIRE", "côte\u00a0d'ivoire "
+    rows[1][1], rows[9][1] = "CÔTE D’IVOIRE", "côte\u00a0d'ivoire. "
     assert list(read(io.StringIO(text(rows)))) == list(counts)
     check(text(rows).encode(), counts)
 
