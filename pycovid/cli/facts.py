@@ -100,6 +100,8 @@ def command(
             if flag.is_warning:
                 print(f"Warning: {flag.message}", file=sys.stderr)
         print(f"Open {out / 'report.html'}", file=sys.stderr)
+    else:
+        fits.save()  # with nothing to pool, the report can still give the reasons
     if is_fitting:
         conclude(fits.outcomes)
 

@@ -19,7 +19,7 @@ def growth_figure(facts: Facts) -> Figure:
     count = len(facts.locations)
     title = _titled(facts, f"Growth across {count:,} location{'s' * (count != 1)}")
     figure, (early, whole) = new_figure(1, 2, title=title, size=(11, 4.4))
-    early.get_gridspec().set_width_ratios([1, 2])
+    _share_width(early, [1, 2])
     published = facts.comparison.growth if facts.comparison else None
     for panel, last in ((early, EARLY_DAYS), (whole, table.index[-1])):
         shown = table.loc[:last]
@@ -52,7 +52,7 @@ def dispersion_figure(facts: Facts) -> Figure:
     figure, (spread, count) = new_figure(
         1, 2, title=_titled(facts, "How far growth rates differ"), size=(11, 4)
     )
-    spread.get_gridspec().set_width_ratios([2, 1])
+    _share_width(spread, [2, 1])
     for column, label, colour in (
         ("between", "standard deviation between locations", ESTIMATE),
         ("within", "standard deviation within a location", ACCENT),
@@ -121,6 +121,11 @@ def _finish(panel: Axes, facts: Facts, last: int | None = None) -> None:
     thresholds = facts.locations["threshold"].unique()
     since = f"the total reached {thresholds[0]:g}" if len(thresholds) == 1 else "the threshold"
     panel.set(xlabel=f"days since {since}", xlim=(0, is_few.index[-1]))
+
+
+def _share_width(panel: Axes, ratios: list[int]) -> None:
+    if (grid := panel.get_gridspec()) is not None:
+        grid.set_width_ratios(ratios)
 
 
 def _limit(panel: Axes, low: float, high: float) -> None:

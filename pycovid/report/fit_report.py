@@ -99,10 +99,7 @@ def location_sections(fits: Fits) -> Iterator[Block]:
 
 def _blocks(fits: Fits) -> Iterator[Block]:
     if len(fits) > 1:
-        caption = (
-            "Growth of daily counts, by date and by days since the threshold. Each grey line is "
-            "one location's median. The blue line is the median of those."
-        )
+        caption = "Each location's median growth. The axes cut off spikes."
         yield Picture(overview_figure(fits), caption)
     yield from location_sections(fits)
 

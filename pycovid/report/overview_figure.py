@@ -1,11 +1,14 @@
 """Many locations' growth in one panel."""
 
+import textwrap
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
-from pycovid.report.style import DATA, ESTIMATE, new_figure, use_date_axis
+from pycovid.report.style import DATA, ESTIMATE, PALETTE, new_figure, use_date_axis
 from pycovid.studies.many.fits import Fits
 
 _MOST_LINES = 300
@@ -16,20 +19,30 @@ def overview_figure(fits: Fits) -> Figure:
     by_date, by_day = fits.median_growth()
     figure, (dated, aligned) = new_figure(1, 2, size=(11, 4))
     for panel, table in ((dated, 100 * by_date), (aligned, 100 * by_day)):
-        draw_paths(panel, table)
-        panel.plot(table.median(axis=1), color=ESTIMATE, linewidth=2)
+        lines = draw_paths(panel, table)
+        if len(lines) <= len(PALETTE):
+            for line, colour in zip(lines, PALETTE, strict=False):
+                line.set(color=colour, alpha=1, linewidth=1.5)
+            names = [textwrap.shorten(name, 40, placeholder="…") for name in table]
+        else:
+            middle = table.median(axis=1).where(2 * table.count(axis=1) >= table.shape[1])
+            lines = [lines[0], *panel.plot(middle, color=ESTIMATE, linewidth=2)]
+            names = ["one location", "median of locations"]
+    for text in aligned.legend(lines, names, loc="upper right", frameon=False).get_texts():
+        text.set_parse_math(False)
     use_date_axis(dated)
     dated.set_ylabel(GROWTH_LABEL)
     aligned.set_xlabel("days since the threshold")
     return figure
 
 
-def draw_paths(panel: Axes, growth: pd.DataFrame) -> None:
+def draw_paths(panel: Axes, growth: pd.DataFrame) -> list[Line2D]:
     """A faint line for each column, or for an even sample of them, on an axis that cuts spikes."""
     shown = growth.iloc[:, :: -(-growth.shape[1] // _MOST_LINES)]
     alpha = float(np.clip(2 / np.sqrt(shown.shape[1]), 0.15, 0.6))
-    panel.plot(shown.index, shown.to_numpy(), color=DATA, linewidth=0.6, alpha=alpha)
+    lines = panel.plot(shown.index, shown.to_numpy(), color=DATA, linewidth=0.6, alpha=alpha)
     panel.axhline(0, color="black", linewidth=0.6)
     if growth.notna().any(axis=None):
         low, high = np.nanquantile(growth, [0.002, 0.998])
         panel.set_ylim(max(min(low, 0), -25) - 2, min(max(high, 0), 60) + 2)
+    return lines

@@ -3,6 +3,7 @@ import csv
 import io
 import re
 from html.parser import HTMLParser
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from PIL import Image
 
 from pycovid.arrays import BANDS
 from pycovid.report.html import Link, Note, Picture, Section, Table, write_page
+from pycovid.report.overview_figure import overview_figure
 from pycovid.report.style import PALETTE, draw_bands, new_figure, png_bytes
 from pycovid.report.tables import write_csv
 
@@ -66,3 +68,15 @@ def test_parts_share_one_header_which_is_there_without_rows(tmp_path):
     assert read_rows(tmp_path / "t.csv") == [["a", "b"], ["1", "2"], ["3", "4"]]
     write_csv([], tmp_path / "t.csv", columns=["a", "b"])
     assert read_rows(tmp_path / "t.csv") == [["a", "b"]]
+
+
+def test_the_overview_names_a_few_locations_and_summarises_many():
+    def legend(names):
+        growth = pd.DataFrame(np.full((5, len(names)), 0.1), columns=names)
+        dated = growth.set_axis(pd.date_range("2020-03-01", periods=5))
+        figure = overview_figure(SimpleNamespace(median_growth=lambda: (dated, growth)))
+        png_bytes(figure, dpi=20)
+        return [text.get_text() for text in figure.axes[1].get_legend().get_texts()]
+
+    assert legend(["Italy", r"$\nonsense$"]) == ["Italy", r"$\nonsense$"]
+    assert legend([f"Place {i}" for i in range(20)]) == ["one location", "median of locations"]

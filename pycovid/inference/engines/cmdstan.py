@@ -38,8 +38,7 @@ class CmdStanEngine:
             compile_program(program, self.cmdstan)
 
     def sample(self, target: Target, run: Run) -> Chains:
-        density = Density(target)
-        names = density._model.constrained_names[: density.size]
+        names = Density(target).names
         inits = [as_variables(names, start) for start in run.starts]
         executable = compile_program(target.program, self.cmdstan)
         return sample_executable(executable, target.data, inits, run)

@@ -107,7 +107,15 @@ def facts(
     locations["initial_growth"] *= 100
     batch = fits if isinstance(fits, Fits) else None
     comparison = compare(known_study, growth, half_life, locations) if known_study else None
-    caveats = comparison.caveats if comparison else ()
+    flags = list(_flags(locations, growth, batch))
+    if comparison:
+        flags += [Flag("unlike-study", caveat) for caveat in comparison.caveats]
+    if assumptions and batch:
+        message = (
+            "The facts use the assumptions given here. Each location's own R and figure keep "
+            "those it was saved with; `pycovid fit` updates them without a refit."
+        )
+        flags.append(Flag("other-assumptions", message, is_warning=False))
     return Facts(
         statements=(
             verdicts.early_fall(growth, medians, half_life),
@@ -122,7 +130,7 @@ def facts(
         half_life=half_life,
         locations=locations,
         location_growth=100 * medians,
-        flags=(*_flags(locations, growth, batch), *(Flag("unlike-study", c) for c in caveats)),
+        flags=tuple(flags),
         comparison=comparison,
         fits=batch,
     )

@@ -80,7 +80,7 @@ class FitTask:
         context.path(estimates_file(name)).write_bytes(
             gzip.compress(estimates.encode(), 1, mtime=0)
         )
-        record = describe(fit) | {"posterior": self.posterior}
+        record = {**describe(fit), "posterior": self.posterior}
         if self.draws_figure:
             context.progress("drawing")
             try:
