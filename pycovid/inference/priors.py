@@ -12,7 +12,8 @@ _MIXTURE: Priors = {
     "noise": (0, 0.1),
     "stay": (2, 2),
     "weight": (2, 2),
-    "first_day": (1, 1),
+    "first_day": (1, 0.5),
+    "earlier": (1, 0.4),
 }
 _COUNTS: Priors = {"roughness": (0.008, 0.5), "outlier": (1, 50), "drop": (0.15, 0.15)}
 

@@ -9,6 +9,7 @@ vector[2] prior_noise;            // uniform (low, high)
 vector[2] prior_stay;             // beta
 real<lower=0> prior_weight;       // Dirichlet concentration
 vector[2] prior_first_day;        // normal, for the log of the trend on day 0
+vector[2] prior_earlier;          // normal, for the log of the trend's total before day 0
 real<lower=0> penalty;            // weight of the cumulative penalty
 real<lower=0> min_width;          // floor on scale / shape, in days
 real<lower=0> softness;           // see log_total_size

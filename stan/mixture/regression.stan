@@ -24,4 +24,4 @@ vector[T] trend = to_come[1 : T] - to_come[2 : T + 1];
 vector[T] residual = y - trend;
 log_likelihood = two_regime_log_likelihood(residual, noise, stay);
 log_rest += cumulative_penalty(residual, penalty)
-            + normal_lpdf(log(trend[1]) | prior_first_day[1], prior_first_day[2]);
+            + opening_prior(trend[1], 1 + remaining - to_come[1], prior_first_day, prior_earlier);

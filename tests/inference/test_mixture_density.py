@@ -56,7 +56,7 @@ def papers_parameters(problem, density, point):
     return np.concatenate(by_wave + rest)
 
 
-def papers_log_posterior(model, values, y, shape_prior, penalty, first_day):
+def papers_log_posterior(model, values, y, shape_prior, penalty, first_day, earlier):
     a, b, c, d = (values[name] for name in ("scale", "shape", "onset", "remaining"))
     age = np.logaddexp(0, 2 * (np.arange(len(y) + 1)[:, None] - 0.5 - c)) / 2
 
@@ -74,7 +74,8 @@ def papers_log_posterior(model, values, y, shape_prior, penalty, first_day):
     prior += gamma(b, *shape_prior) + gamma(d, 1, 3) + stats.beta.logpdf(values["stay"], 2, 2).sum()
     prior += stats.dirichlet.logpdf(values["weight"], np.full(len(a), 2))
     prior -= penalty * np.mean((np.cumsum(y) - np.cumsum(trend)) ** 2)
-    prior += stats.norm.logpdf(np.log(trend[0]), np.log(first_day), 1)
+    prior += stats.norm.logpdf(np.log(trend[0]), np.log(first_day), 0.5)
+    prior += stats.norm.logpdf(np.log((1 + d) * cdf[0] @ values["weight"]), np.log(earlier), 1.6)
     return prior + forward_filter(y - trend, values["noise"], values["stay"])
 
 
@@ -109,6 +110,7 @@ def test_log_density_has_the_papers_priors_and_the_right_jacobian(
             shape_prior,
             penalty,
             first_day=series.counts[:4].mean() / total,
+            earlier=7 * series.counts[:4].mean() / total,
         )
         gaps.append(density.value_and_gradient(point)[0] - expected)
     assert np.ptp(gaps) < 1e-4

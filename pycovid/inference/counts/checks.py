@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy.stats import nbinom
 
 from pycovid.arrays import Bools, Floats, Ints
 from pycovid.curves.spline import spline_trend
@@ -44,6 +43,8 @@ def read_reports(task: Task, problem: Problem, values: Arrays) -> tuple[Reading,
 
 
 def _is_outlier(problem: Problem, values: Arrays, expected: Floats) -> Bools:
+    from scipy.stats import nbinom  # slow to import
+
     size = values["dispersion"][:, problem.data["season"] - 1] * problem.used.spans
     ordinary = nbinom.pmf(np.round(problem.used.counts), size, size / (size + expected))
     share = values["outlier_share"][:, None]

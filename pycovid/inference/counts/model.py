@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy.signal import find_peaks
 
 from pycovid.arrays import Floats
 from pycovid.curves.spline import spline_trend
@@ -84,6 +83,8 @@ class CountModel:
 
 def _count_waves(daily: Floats) -> int:
     """Peaks, finished or not, that stand half as high again as the troughs beside them."""
+    from scipy.signal import find_peaks  # slow to import
+
     padded = np.pad(np.log(daily), 1, constant_values=-1e3)
     peaks = find_peaks(padded, height=np.log(0.05 * daily.max()), prominence=np.log(1.5))[0]
     return len(peaks)

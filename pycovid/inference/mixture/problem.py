@@ -15,7 +15,6 @@ from pycovid.inference.engines.embedded import Density
 from pycovid.inference.options import FitOptions
 from pycovid.inference.priors import default_priors
 
-ROUNDING_NOISE = 12**-0.5  # deaths; without a floor, days that report 0 drive the noise to 0
 SOFTNESS = 0.02
 NOTABLE_SHARE = 0.05  # of days
 _NOISE_COORDINATES = 4
@@ -25,6 +24,19 @@ def count_batch_days(series: CountSeries, day_zero: int) -> int:
     """The days that report 0 only because they have no report, if there are enough to matter."""
     silent = (find_silent_days(series.counts) & (series.spans == 1))[day_zero:]
     return int(silent.sum()) if silent.sum() >= max(NOTABLE_SHARE * len(silent), 3) else 0
+
+
+def _noise_floor(series: CountSeries, day_zero: int) -> float:
+    """The least noise allowed, in deaths a day.
+
+    Days that report 0 drive the quiet regime's noise to 0. It then rewards any curve that happens
+    to touch a few points, which shatters the posterior into modes.
+    """
+    daily = series.evened()[day_zero:]
+    rounding = 12**-0.5
+    peak = np.convolve(daily, np.ones(7) / 7).max()
+    counting = np.sqrt(max(daily.mean(), 0)) if count_batch_days(series, day_zero) else 0
+    return float(max(rounding, 0.003 * peak, counting))
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,20 +53,22 @@ class Problem:
         family = FAMILIES[options.model]
         daily = series.evened()
         # With a late --start, the deaths long before it are no part of these waves.
-        earlier = min(series.before + daily[:day_zero].sum(), options.threshold)
-        total = max(float(daily[day_zero:].sum() + max(earlier, 0)), 1.0)
+        earlier = np.clip(series.before + daily[:day_zero].sum(), 0, options.threshold)
+        total = max(float(daily[day_zero:].sum() + earlier), 1.0)
 
         priors = default_priors(family.name) | dict(options.priors)
         low, high = priors["noise"]
-        floor = ROUNDING_NOISE
-        if count_batch_days(series, day_zero):
-            # A nearly noiseless regime would then reward any curve that happens to touch a few
-            # points, which shatters the posterior into modes. Allow none below counting noise.
-            floor = max(floor, np.sqrt(total / (len(series) - day_zero)))
+        floor = _noise_floor(series, day_zero)
         priors["noise"] = (max(low, min(floor / total, high / 2)), high)
-        multiple, spread = priors["first_day"]
-        around_day_zero = daily[max(day_zero - 3, 0) : day_zero + 4].mean()
-        priors["first_day"] = (np.log(multiple * max(around_day_zero, 0.5) / total), spread)
+        level = max(daily[max(day_zero - 3, 0) : day_zero + 4].mean(), 0.5)
+        # A series that opens at the threshold says little of how many deaths came before.
+        shows_start = day_zero >= 5 and earlier >= 3
+        for name, reported, doubt in (
+            ("first_day", level, 1),
+            ("earlier", earlier, 1) if shows_start else ("earlier", 7 * level, 4),
+        ):
+            multiple, spread = priors[name]
+            priors[name] = (np.log(multiple * reported / total), doubt * spread)
         settings = {f"prior_{name}": np.array(pair, float) for name, pair in priors.items()} | {
             "prior_weight": float(priors["weight"][0]),
             "penalty": float(family.penalty if options.penalty is None else options.penalty),

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
-from scipy.signal import find_peaks
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 from scipy.special import logit
 
 from pycovid.arrays import Floats
@@ -16,6 +15,8 @@ _SEEN = 3  # the column of a wave's log share
 
 def from_data(problem: Problem, waves: int, count: int, rng: np.random.Generator) -> list[Floats]:
     """Cut the series into stretches, at its valleys where it has them, and give each a wave."""
+    from scipy.signal import find_peaks  # slow to import
+
     smooth = np.maximum(gaussian_filter1d(problem.shares, 4, mode="nearest"), 1e-7)
     valleys, found = find_peaks(-np.sqrt(smooth), prominence=0)
     valleys = valleys[np.argsort(-found["prominences"])]
@@ -49,7 +50,7 @@ def with_one_more(problem: Problem, mode: Mode, count: int) -> Iterator[Floats]:
     places = []
     for width in (3.0, 10.0):
         shortfall = gaussian_filter1d(residual / spread, width, mode="constant")
-        peaks = find_peaks(np.pad(shortfall, 1, constant_values=-np.inf))[0] - 1
+        peaks = np.flatnonzero(shortfall == maximum_filter1d(shortfall, 3))
         places += [(shortfall[day] * width**0.5, day, width) for day in peaks]
     for _, day, width in sorted(places, reverse=True)[:count]:
         height = max(gaussian_filter1d(residual, width)[day], 0) + 0.1 * trend[day]
