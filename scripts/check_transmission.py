@@ -1,7 +1,7 @@
 """The transmission model's measured figures in docs/case-models.md.
 
     python scripts/check_transmission.py compare OUT LATER_DEATHS.csv
-    python scripts/check_transmission.py recover
+    python scripts/check_transmission.py recover [--no-smoothing]
 
 OUT is the folder that `pycovid transmission` wrote for JHU's data of 2020-05-06.
 transmission_published.csv holds the values of Table 1 in Romero-Severson, Hengartner, Meadors and
@@ -9,7 +9,6 @@ Ke (2020), "Decline in global transmission rates of COVID-19 through May 6 2020"
 """
 
 import argparse
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +16,9 @@ import pandas as pd
 
 from pycovid.data.read import read
 from pycovid.data.series import CountSeries
-from pycovid.studies.transmission.api import transmission
+from pycovid.studies.transmission.fitting import fit_transmission
+from pycovid.studies.transmission.observations import observe
+from pycovid.studies.transmission.options import TransmissionOptions
 from pycovid.studies.transmission.parameters import Parameters, growth_rate
 from pycovid.studies.transmission.particles import simulate
 
@@ -66,9 +67,9 @@ def compare(folder: Path, later_file: Path) -> None:
     print(totals.nlargest(3, "projected"), totals.sum(), sep="\n")
 
 
-def recover(runs: int) -> None:
-    """Simulate, then fit as a user would, smoothing included."""
-    warnings.simplefilter("ignore")
+def recover(runs: int, smoothing: bool) -> None:
+    """Fit simulations of each model, with the paper's smoothing or without it."""
+    options = TransmissionOptions(particles=100, iterations=0, horizon=1)
     first, spans = pd.Timestamp("2020-03-01"), np.ones(DAYS, np.int64)
     for model, truth in TRUTHS.items():
         growth, rows = growth_rate(truth.final_rate), []
@@ -76,7 +77,7 @@ def recover(runs: int) -> None:
             # With 101 earlier cases, the sample starts on the first simulated day.
             cases = CountSeries("Simulated", first, counts[:, 0], spans, 101, POPULATION)
             deaths = CountSeries("Simulated", first, counts[:, 1], spans)
-            fit = transmission(cases, deaths, particles=100, iterations=0, horizon=1)
+            fit = fit_transmission(observe(cases, deaths, smoothing=smoothing), options)
             low, high = fit.final_growth_interval
             rows.append((fit.model, abs(fit.final_growth - growth), low <= growth <= high))
         chosen, errors, covered = np.array(rows).T
@@ -90,12 +91,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("compare").add_argument("paths", type=Path, nargs=2)
-    commands.add_parser("recover").add_argument("--runs", type=int, default=20)
+    recovery = commands.add_parser("recover")
+    recovery.add_argument("--runs", type=int, default=20)
+    recovery.add_argument("--no-smoothing", action="store_true")
     arguments = parser.parse_args()
     if arguments.command == "compare":
         compare(*arguments.paths)
     else:
-        recover(arguments.runs)
+        recover(arguments.runs, not arguments.no_smoothing)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
+import typer
+
 from pycovid.cli.case_options import Population, data_option, given, model_option
 from pycovid.cli.groups import with_groups
 from pycovid.cli.inputs import Inputs, report_notes
@@ -31,6 +33,14 @@ def command(
             show_default="chosen by likelihood ratio tests",
         ),
     ] = None,
+    no_smoothing: Annotated[
+        bool,
+        typer.Option(
+            "--no-smoothing",
+            help="Fit the counts as reported. Gives truer intervals if there are no data dumps.",
+            rich_help_panel="Model",
+        ),
+    ] = False,
     horizon: Annotated[int | None, model_option("Days to project.", show_default="60")] = None,
     particles: Annotated[
         int | None, model_option("Particles in each filter.", show_default="500")
@@ -53,7 +63,9 @@ def command(
     from pycovid.studies.transmission.study import run_transmission, study_pairs, with_deaths
 
     options = TransmissionOptions(
-        **given(model=model, horizon=horizon, particles=particles, iterations=iterations, seed=seed)
+        **given(model=model, horizon=horizon, particles=particles, iterations=iterations),
+        smoothing=not no_smoothing,
+        seed=seed,
     )
     settings = run.settings()
     if str(deaths or inputs.file) == str(inputs.file) == "-":
@@ -61,7 +73,17 @@ def command(
             "Standard input can be read only once. Give the deaths with --deaths FILE."
         )
     all_cases = inputs.dataset("cases")
-    all_deaths = replace(inputs, file=deaths or inputs.file, column=deaths_column).dataset("deaths")
+    try:
+        all_deaths = replace(inputs, file=deaths or inputs.file, column=deaths_column).dataset(
+            "deaths"
+        )
+    except InputError as error:
+        if deaths or not inputs.file:
+            raise
+        raise InputError(
+            f"This model needs deaths too. Give their file with --deaths FILE, or their column "
+            f"with --deaths-column NAME. ({error})"
+        ) from None
     cases, _ = inputs.choose(all_cases)
     is_alone = len(all_cases) == 1
     if inputs.location or is_alone:

@@ -43,7 +43,7 @@ def fan_figure(result: CaseForecast) -> Figure:
     since = result.fitted.index[0]
     reported = {
         "daily": pd.Series(series.evened(), series.dates).where(series.covered())[since:],
-        "cumulative": series.cumulative[since:],
+        "cumulative": series.cumulative[series.spans > 0][since:],
     }
     draw_bands(panels[0], result.fitted.index, result.fitted, label="fit, one day ahead")
     for column, (quantity, values) in enumerate(reported.items()):
@@ -67,7 +67,7 @@ def _finish(panel: Axes, reported: pd.Series, keep_in_view: float, title: str) -
     panel.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     panel.locator_params(axis="y", integer=True)
     use_date_axis(panel)
-    panel.legend(frameon=False, fontsize=8, loc="upper left")
+    panel.legend(edgecolor="none", fontsize=8)
 
 
 def write_forecasts(outcomes: Sequence[Outcome], folder: Path) -> str:

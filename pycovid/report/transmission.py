@@ -39,6 +39,7 @@ def write_transmission(outcomes: Sequence[Outcome], folder: Path) -> str:
     done = table[table["verdict"].notna()]
     blocks = [
         *(_overview(done, fitted, folder / "figures") if len(done) > 1 else ()),
+        "Unless run with --no-smoothing, intervals are too narrow: smoothing hides noise.",
         Section("All locations", [linked_table(table[_SHOWN], _FORMATS)]),
         *location_sections(outcomes, folder),
     ]
@@ -55,8 +56,8 @@ def write_transmission(outcomes: Sequence[Outcome], folder: Path) -> str:
 def _headline(done: pd.DataFrame) -> str:
     return (
         f"The epidemic is shrinking in {(done['final_growth'] < 0).sum()} of {len(done)} "
-        f"locations, in {(done['verdict'] == 'shrinking').sum()} with 99% confidence. Deaths, "
-        f"{done['reported_deaths'].sum():,.0f} so far, would reach "
+        f"locations, in {(done['verdict'] == 'shrinking').sum()} across the whole 99% interval. "
+        f"Deaths, {done['reported_deaths'].sum():,.0f} so far, would reach "
         f"{done['projected_deaths'].sum():,.0f} by {done['projected_to'].max()} "
         "if transmission stayed as it is."
     )

@@ -96,12 +96,20 @@ def test_two_files_give_what_the_library_does(run, outbreaks):
     own = outbreaks.query("location == 'Falling'").set_index("date")
     own["new_cases"].to_csv("c.csv")
     own["new_deaths"].to_csv("d.csv")
-    line = f"transmission c.csv --deaths d.csv --model 2 --no-figures {QUICK}"
+    with pytest.raises(InputError, match="--deaths FILE"):
+        run("transmission c.csv --population 2e7")
+    line = f"transmission c.csv --deaths d.csv --model 2 --no-smoothing --no-figures {QUICK}"
     with pytest.raises(InputError, match="--population"):
         run(line)
     run(f"{line} --population 2e7")
     result = pycovid.transmission(
-        own["new_cases"], own["new_deaths"], population=2e7, model=2, particles=100, iterations=1
+        own["new_cases"],
+        own["new_deaths"],
+        population=2e7,
+        model=2,
+        smoothing=False,
+        particles=100,
+        iterations=1,
     )
     row = pd.read_csv("out/transmission.csv").iloc[0]
     assert row["final_growth_high"] == pytest.approx(result.final_growth_interval[1])

@@ -9,11 +9,13 @@ from case_series import GROWTH_TRUTH, as_counts, growing_cases
 from scipy import special, stats
 
 import pycovid
+from pycovid.data.dataset import Dataset
 from pycovid.errors import FitWarning, InputError, NothingToFit
 from pycovid.inference.engines.embedded import Density
 from pycovid.studies.case_forecast.model import simulate_levels, stan_target
 from pycovid.studies.case_forecast.sample import growth_sample
 from pycovid.studies.case_forecast.scores import no_change, score_table, weighted_interval_score
+from pycovid.studies.case_forecast.study import find_series
 
 
 def test_the_stan_program_is_the_published_model_with_the_documented_priors():
@@ -158,3 +160,9 @@ def test_a_backtest_sees_only_the_past_and_beats_no_change_on_the_models_own_dat
     assert list(own["observed"]) == list(whole.counts[-14:])
     assert trials["date"].max() == whole.dates[-1]
     assert (result.scores.query("method == 'model'")["relative_wis"] < 1).all()
+
+
+def test_the_fifth_district_is_found_among_postal_codes():
+    codes = ["DC", "MD", "NC", "NY", "SC", "VA", "WV"]
+    district = find_series(Dataset(as_counts([5, 5], code) for code in codes), "fifth district")
+    assert (district.name, district.total, district.population) == ("Fifth District", 60, 3e7)

@@ -29,6 +29,7 @@ def test_the_sample_starts_above_100_cases_and_ends_with_the_shorter_series():
 def test_a_lone_death_survives_smoothing_and_corrections_do_not():
     deaths = as_counts([0] * 5 + [1, 0, 0, 9, 0, -3, -2, 0] + [2] * 27)
     assert list(observe(CASES, deaths).counts[2:10, 1]) == [1, 0, 0, 0, 0, 0, 0, 0]
+    assert list(observe(CASES, deaths, smoothing=False).counts[2:10, 1]) == [1, 0, 0, 9, 0, 0, 0, 0]
 
 
 def test_an_unknown_day_stays_unknown():

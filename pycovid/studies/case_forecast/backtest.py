@@ -16,6 +16,12 @@ from pycovid.studies.case_forecast.result import CaseForecast
 from pycovid.studies.case_forecast.scores import no_change, weighted_interval_score
 
 COLUMNS = ("origin", "date", "days_ahead", "quantity", "method", "observed", *BANDS, "converged")
+_UNTESTED = Flag(
+    "not-backtested",
+    "This model tends to forecast too few cases, with bands that are too narrow. "
+    "--backtest shows how it has done here.",
+    is_warning=False,
+)
 
 
 def forecast_and_test(
@@ -28,7 +34,7 @@ def forecast_and_test(
     progress("sampling")
     result = fit_forecast(series, options, cores)
     if not options.backtest:
-        return result
+        return replace(result, flags=(*result.flags, _UNTESTED))
     parts, troubled = [], 0
     for origin in _origins(series, options.origins):
         progress(f"backtest from {origin.date()}")

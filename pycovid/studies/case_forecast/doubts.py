@@ -34,7 +34,7 @@ def find_doubts(sample: GrowthSample, draws: Draws) -> Iterator[Flag]:
     if pooled := int(np.sum(sample.days - 1)):
         yield Flag(
             "pooled-days",
-            f"{pooled} day(s) with no new cases were pooled with the next report.",
+            f"{pooled} day(s) with no report or no new cases were pooled with the next.",
             is_warning=False,
         )
     if sample.corrections:

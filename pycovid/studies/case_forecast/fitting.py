@@ -87,7 +87,7 @@ def _sample_parameters(sample: GrowthSample, options: ForecastOptions, cores: in
 def _one_day_ahead(
     series: CountSeries, sample: GrowthSample, draws: Draws, rng: np.random.Generator
 ) -> pd.DataFrame:
-    total = series.cumulative[sample.start :]
+    total = series.cumulative.where(series.spans > 0).interpolate()[sample.start :]
     before = np.maximum(total.to_numpy()[:-1, None], 1)
     growth = typical_growth(draws, before / sample.population)
     growth *= rng.lognormal(0, draws["noise"])

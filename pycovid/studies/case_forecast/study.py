@@ -21,16 +21,21 @@ from pycovid.studies.case_forecast.sample import growth_sample
 from pycovid.studies.case_records import pack
 
 FIFTH_DISTRICT = "Fifth District"
-_ITS_STATES = (
-    *("District of Columbia", "Maryland", "North Carolina"),
-    *("South Carolina", "Virginia", "West Virginia"),
-)
+_ITS_STATES = {
+    "DC": "District of Columbia",
+    "MD": "Maryland",
+    "NC": "North Carolina",
+    "SC": "South Carolina",
+    "VA": "Virginia",
+    "WV": "West Virginia",
+}
 
 
 def find_series(dataset: Dataset, name: str) -> CountSeries:
     """A location in `dataset`, or the Fifth District as the sum of its states."""
     if name.casefold() == FIFTH_DISTRICT.casefold() and name not in dataset:
-        return total([dataset[state] for state in _ITS_STATES], FIFTH_DISTRICT)
+        states = _ITS_STATES.keys() if _ITS_STATES.keys() <= set(dataset) else _ITS_STATES.values()
+        return total([dataset[state] for state in states], FIFTH_DISTRICT)
     return dataset[name]
 
 

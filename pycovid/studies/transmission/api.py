@@ -13,6 +13,7 @@ def transmission(
     *,
     population: float | None = None,
     model: int | None = None,
+    smoothing: bool = True,
     horizon: int = TransmissionOptions.horizon,
     particles: int = TransmissionOptions.particles,
     iterations: int = TransmissionOptions.iterations,
@@ -24,15 +25,23 @@ def transmission(
     `population` is needed unless they carry one. `model` is 1 (constant transmission), 2 (it
     changes) or 3 (detection changes too); by default likelihood ratio tests choose. Deaths are
     projected `horizon` days ahead. `particles` and `iterations` set the effort of iterated
-    filtering. Needs the `transmission` extra.
+    filtering. The paper's `smoothing` removes data dumps, but makes the interval too narrow.
+    Needs the `transmission` extra.
     """
     # Imported late, so that `from pycovid import *` works without Numba.
     from pycovid.studies.transmission.fitting import fit_transmission
 
     options = TransmissionOptions(
-        model=model, horizon=horizon, particles=particles, iterations=iterations, seed=seed
+        model=model,
+        smoothing=smoothing,
+        horizon=horizon,
+        particles=particles,
+        iterations=iterations,
+        seed=seed,
     )
-    data = observe(with_population(as_series(cases), population), as_series(deaths))
+    data = observe(
+        with_population(as_series(cases), population), as_series(deaths), smoothing=smoothing
+    )
     result = fit_transmission(data, options)
     warn_of(result.location, result.flags)
     return result

@@ -46,7 +46,7 @@ def running_median(values: Floats) -> Floats:
     return smooth
 
 
-def observe(cases: CountSeries, deaths: CountSeries) -> Observations:
+def observe(cases: CountSeries, deaths: CountSeries, *, smoothing: bool = True) -> Observations:
     """Both series from the first day with over 100 cases, to the last day that both reach."""
     name, population = cases.name, cases.population or deaths.population
     if population is None:
@@ -84,7 +84,7 @@ def observe(cases: CountSeries, deaths: CountSeries) -> Observations:
     for column, whole in enumerate((cases, deaths)):
         series = whole.between(None, last) if whole.dates[-1] > last else whole
         even = series.evened()
-        smooth = running_median(even) if len(even) >= 3 else even
+        smooth = running_median(even) if smoothing and len(even) >= 3 else even
         if column == 1:
             smooth = np.where(even == 1, 1, smooth)  # a lone death would be smoothed away
         table = pd.DataFrame(
@@ -95,7 +95,7 @@ def observe(cases: CountSeries, deaths: CountSeries) -> Observations:
         batched_share = max(batched_share, float(table["batched"].astype(float).mean()))
         if not np.nansum(counts[:, column]) > 0:
             raise NothingToFit(
-                f"{name} has no {('cases', 'deaths')[column]} left after smoothing, from "
+                f"{name} has no {('cases', 'deaths')[column]} to fit from "
                 f"{dates[0].date()} on; the transmission model needs both cases and deaths."
             )
     earlier = float(cases.cumulative.get(dates[0] - pd.Timedelta(days=1), cases.before))

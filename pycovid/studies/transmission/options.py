@@ -8,6 +8,7 @@ from pycovid.studies.case_checks import check_seed, check_whole
 @dataclass(frozen=True, kw_only=True)
 class TransmissionOptions:
     model: int | None = None  # chosen by likelihood ratio tests unless given
+    smoothing: bool = True
     horizon: int = 60
     particles: int = 500
     iterations: int = 10

@@ -65,7 +65,7 @@ def run_transmission(
     check_one_population(population, len(pairs))
     pairs = [(with_population(cases, population), deaths) for cases, deaths in pairs]
     if len(pairs) == 1:
-        observe(*pairs[0])  # a fault in the only location is bad input, not a failed job
+        observe(*pairs[0], smoothing=options.smoothing)  # bad input, rather than a failed job
     jobs = [
         Job(
             pair[0].name,
@@ -80,7 +80,8 @@ def run_transmission(
 def _task(
     pair: Pair, options: TransmissionOptions, figure: bool, context: Context
 ) -> dict[str, Any]:
-    result = fit_transmission(observe(*pair), options, context.progress)
+    data = observe(*pair, smoothing=options.smoothing)
+    result = fit_transmission(data, options, context.progress)
     if figure:
         path = context.path(f"figures/transmission/{safe_name(result.location)}.png")
         result.plot().savefig(path, dpi=90)
