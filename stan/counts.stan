@@ -20,11 +20,6 @@ data {
   array[N] int season;
   vector[N] log_stray;                        // each count's log probability as an outlier
 
-  real momentum;
-  real pull;
-  real tails;
-  real early;
-  real lag;
   vector[2] prior_roughness;                  // lognormal (median, sd of the log)
   vector[2] prior_outlier;                    // beta
   vector[2] prior_drop;                       // normal
@@ -38,7 +33,6 @@ transformed data {
       covering[(piece - 1) * order + k] = piece + k - 1;
     }
   }
-  vector[K - 3] shock_day = day[1] + spacing * linspaced_vector(K - 3, 0.5, K - 3.5);
   vector[N] span = to_vector(last) - to_vector(first) + 1;
   vector[N] stray_kernel = log_stray + lgamma(count + 1);
 }
@@ -69,11 +63,13 @@ model {
                                        + slowdown(day, drop, slowdown_day, slowdown_duration));
   vector[N] expected = sum_over_days(trend .* weekday[weekday_slot], first, last);
   vector[N] ordinary = negative_binomial_kernel(count, expected, dispersion[season] .* span);
+  // Each report's probability over its probability as an outlier, which no parameter moves.
   target += sum(log(outlier_share + (1 - outlier_share) * exp(ordinary - stray_kernel)));
 
   vector[K - 1] growth = (coefficient[2 : K] - coefficient[1 : K - 1]) / spacing;
   target += normal_lpdf(growth[1] | 0, 0.04) + normal_lpdf(growth[2] | growth[1], 0.015);
-  target += student_t_lpdf(growth_shocks(growth, momentum, pull) | tails, 0, roughness * (early + (1 - early) * inv_logit((shock_day - slowdown_day - lag) / 5)));
+  // Heavy tails let growth hold steady for months and still turn quickly.
+  target += student_t_lpdf(growth_shocks(growth, 0.5, 0.1) | 4, 0, roughness);
   target += normal_lpdf(coefficient[1] | 0, 20);
   if (fixed_roughness < 0) {
     target += normal_lpdf(log_roughness | log(prior_roughness[1]), prior_roughness[2]);
@@ -89,7 +85,8 @@ model {
   target += normal_lpdf(weekday_raw[1 : 7] | 0, 0.3);
   target += normal_lpdf(log_variation[1] | log(0.25), 0.7);
   if (seasons > 1) {
-    target += student_t_lpdf(weekday_raw[8 : 7 * seasons] - weekday_raw[1 : 7 * seasons - 7] | 4, 0, 0.12);
+    vector[7 * seasons - 7] change = weekday_raw[8 : 7 * seasons] - weekday_raw[1 : 7 * seasons - 7];
+    target += student_t_lpdf(change | 4, 0, 0.12);
     target += normal_lpdf(log_variation[2 : seasons] | log_variation[1 : seasons - 1], 0.35);
   }
   target += prior_outlier[1] * log(outlier_share) + prior_outlier[2] * log1m(outlier_share);

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pycovid.arrays import Floats
+from pycovid.arrays import Floats, Ints
 from pycovid.flags import Flag
 from pycovid.inference.diagnostics import MAX_RHAT, MIN_ESS, Diagnostics, diagnose
 from pycovid.inference.engines.base import Chains, Engine, Run, gather
@@ -16,11 +16,20 @@ Watch = Callable[[dict[str, Floats]], Floats]
 
 CHAINS = 4
 _PILOT_DRAWS = 50
-_FIRST_DRAWS = 150
 _KEPT_DRAWS = 500  # a chain; longer ones are thinned
 _NEAR_BEST = 3.0  # of log density: a mode this close to the best gets a chain
 _APART_RHAT = 1.2
 _SCREENED = 24
+
+
+@dataclass(frozen=True)
+class Care:
+    """How finely NUTS steps. The defaults give most effective draws a gradient on the trends."""
+
+    warmup: int = 25
+    target_acceptance: float = 0.7
+    max_depth: int = 6
+    first_draws: int = 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +62,7 @@ def sample_posterior(
     quick: bool = False,
     covariance: Floats | None = None,
     max_gradients: int = 400_000,
+    care: Care | None = None,
     progress: Callable[[str], None] = lambda message: None,
 ) -> Posterior:
     """Sample until every column of `watch(draws)` has converged, or the gradients are spent.
@@ -62,18 +72,19 @@ def sample_posterior(
     """
     best = max(mode.log_density for mode in modes)
     near = [mode for mode in modes if mode.log_density > best - _NEAR_BEST][: 1 if quick else 3]
-    walk = _Walk(density, near, covariance, engine, seed, cores)
+    care = care or Care()
+    walk = _Walk(density, near, covariance, engine, care, seed, cores)
     progress("warming up")
-    pilot = walk.advance(_PILOT_DRAWS, max_depth=5)
+    pilot = walk.advance(_PILOT_DRAWS, care.max_depth - 1)
     if quick:
         return Posterior(gather(pilot.names, pilot.values), Diagnostics(), engine.label, (_QUICK,))
 
     kept, rivals, latest = None, [], pilot
-    draws, regrouped = _FIRST_DRAWS, False
+    draws, regrouped = care.first_draws, False
     while True:
         progress("sampling" if kept is None else "sampling for longer")
         walk.adapt(kept or latest)
-        latest = walk.advance(draws, max_depth=6)
+        latest = walk.advance(draws, care.max_depth)
         kept = _joined(kept, latest)
         length = kept.values.shape[1]
         room = int((max_gradients - walk.gradients) / (CHAINS * latest.leapfrogs.mean()))
@@ -90,9 +101,9 @@ def sample_posterior(
             if diagnostics.converged or last_round:
                 flags = tuple(_doubts(diagnostics, kept))
                 return Posterior(values, diagnostics, engine.label, flags, tuple(rivals))
-        if diagnostics.rhat_max > _APART_RHAT and not regrouped and length > _FIRST_DRAWS:
+        if diagnostics.rhat_max > _APART_RHAT and not regrouped and length > care.first_draws:
             rivals = walk.regroup(kept)
-            latest, kept, regrouped = walk.advance(_PILOT_DRAWS, max_depth=6), None, True
+            latest, kept, regrouped = walk.advance(_PILOT_DRAWS, care.max_depth), None, True
             continue
         draws = min(int(np.clip(needed, 0.3 * length, 1.5 * length)), room)
 
@@ -106,10 +117,11 @@ class _Walk:
         modes: Sequence[Mode],
         covariance: Floats | None,
         engine: Engine,
+        care: Care,
         seed: int,
         cores: int,
     ) -> None:
-        self._density, self._engine, self._cores = density, engine, cores
+        self._density, self._engine, self._care, self._cores = density, engine, care, cores
         self._rng = np.random.default_rng(seed)
         self._groups = np.arange(CHAINS) % len(modes)
         self._points = np.array([mode.point for mode in modes])[self._groups]
@@ -126,10 +138,10 @@ class _Walk:
             starts=self._points,
             inverse_metrics=self._metrics,
             step_size=self._step_size,
-            warmup=25,
+            warmup=self._care.warmup,
             draws=draws,
             seed=int(self._rng.integers(1, 2**31 - 1)),
-            target_acceptance=0.7,
+            target_acceptance=self._care.target_acceptance,
             max_depth=max_depth,
             cores=self._cores,
         )
@@ -171,7 +183,7 @@ def _joined(earlier: Chains | None, later: Chains) -> Chains:
     return replace(later, **joined)
 
 
-def _suspects(watched: Floats) -> Floats:
+def _suspects(watched: Floats) -> Ints:
     """The columns whose draws drift most from one stretch of a chain to another."""
     above = watched > np.median(watched, axis=(0, 1))
     drift = np.concatenate([part.mean(axis=1) for part in np.array_split(above, 5, axis=1)])

@@ -122,7 +122,7 @@ def test_without_numba_the_command_says_what_to_install():
     )
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert done.returncode == 2
-    assert "pycovid-stan[transmission]" in done.stderr and "Traceback" not in done.stderr
+    assert "pip install numba" in done.stderr and "Traceback" not in done.stderr
 
 
 def test_the_kernels_compile_where_no_cache_can_be_written():

@@ -59,3 +59,9 @@ def test_a_dump_is_pooled_with_the_thin_days_before_it():
     reports, dumps = gather_backlogs(gather_batches(counts, DAILY))
     assert list(dumps) == [100]
     assert reports.spans[reports.last == 100][0] in range(10, 14)
+
+
+def test_the_peak_of_a_wave_in_weekly_totals_is_no_backlog():
+    wave = overdispersed(lambda day: 5 + 800 * np.exp(-(((day - 40) / 15) ** 2)), len(DAY))
+    _, dumps = gather_backlogs(gather_batches(in_batches(wave, DAY % 7 != 6), DAILY))
+    assert not len(dumps)

@@ -19,7 +19,6 @@ SPACING = 7  # days between knots
 _LEAD_IN = 28  # days before day 0 that inform the opening growth rate
 _SEASON = 91  # days
 _FEWEST_REPORTS = 3
-TUNE = {"momentum": 0.5, "pull": 0.1, "tails": 4.0, "early": 1.0, "lag": 10.0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +68,6 @@ class Problem:
             "season": season[used.last - first_day] + 1,
             "log_stray": np.log(usual / ((used.counts + usual) * (used.counts + usual + 1))),
             **{f"prior_{name}": np.array(pair, float) for name, pair in priors.items()},
-            **TUNE,
         }
         return cls(reports, used, backlog_days, first_day, data)
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.ndimage import median_filter
 
 from pycovid.arrays import Bools, Floats, Ints
@@ -11,7 +12,7 @@ _DISPERSION = 5.0  # generous, so that noise alone seldom makes a zero look impo
 _SURPRISE = 5.0  # minus the log probability beyond which zeros are not believed
 _WEEK = 7
 _STEADY_RATE = 2.0  # a day; below it, a long run of zeros can be an epidemic dying out
-_LONGEST_HOLD = 21  # reports
+_LONGEST_HOLD = 21  # days
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +92,10 @@ def gather_batches(counts: Floats, spans: Ints) -> Reports:
 
 def gather_backlogs(reports: Reports) -> tuple[Reports, Ints]:
     """Add to each dump the thin reports before it that it makes up for. Also returns its days."""
-    expected = np.maximum(reports.usual_rate(29), 0.5) * reports.spans
+    # The window is four weeks, not a number of reports: weekly ones would stretch it over a wave.
+    rates = pd.Series(reports.counts / reports.spans, pd.to_timedelta(reports.last, unit="D"))
+    usual = rates.rolling("29D", center=True).median().to_numpy()
+    expected = np.maximum(usual, 0.5) * reports.spans
     excess = reports.counts - expected
     variance = expected + expected**2 / (4 * _DISPERSION * reports.spans)
     joins = np.zeros(len(excess), bool)
@@ -99,7 +103,7 @@ def gather_backlogs(reports: Reports) -> tuple[Reports, Ints]:
     for dump in np.flatnonzero((excess > expected) & (excess > 4 * np.sqrt(variance))):
         before = np.arange(dump - 1, max(dump - 1 - _LONGEST_HOLD, -1), -1)
         unbroken = np.cumsum(reports.spans[before]) == reports.first[dump] - reports.first[before]
-        before = before[unbroken]
+        before = before[unbroken & (reports.first[before] >= reports.first[dump] - _LONGEST_HOLD)]
         if len(before) < 3:
             continue
         deficit = -np.cumsum(excess[before])

@@ -1,17 +1,14 @@
 """From one location's cases to its forecast."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from pycovid.arrays import Floats, bands
 from pycovid.data.series import CountSeries
 from pycovid.errors import FitError
-from pycovid.inference.engines.base import Chains, Engine, Run, Target
 from pycovid.inference.engines.choose import choose_engine
 from pycovid.inference.engines.embedded import Density
-from pycovid.inference.sampling import Posterior, sample_posterior
+from pycovid.inference.sampling import Care, Posterior, sample_posterior
 from pycovid.results.fitting import cpu_seconds
 from pycovid.studies.case_forecast.doubts import find_doubts
 from pycovid.studies.case_forecast.model import (
@@ -26,20 +23,8 @@ from pycovid.studies.case_forecast.result import CaseForecast
 from pycovid.studies.case_forecast.sample import GrowthSample, growth_sample
 
 _PATHS = 4000
-
-
-class _Thorough:
-    """An engine with smaller steps and longer runs.
-
-    The model is so cheap that they cost little, and the forecast's upper tail needs them.
-    """
-
-    def __init__(self, engine: Engine) -> None:
-        self._engine, self.name, self.label = engine, engine.name, engine.label
-
-    def sample(self, target: Target, run: Run) -> Chains:
-        longer = replace(run, warmup=100, draws=3 * run.draws, target_acceptance=0.95, max_depth=9)
-        return self._engine.sample(target, longer)
+# The model is so cheap that small steps cost little, and the forecast's upper tail needs them.
+_CARE = Care(warmup=100, target_acceptance=0.95, max_depth=9, first_draws=450)
 
 
 def fit_forecast(series: CountSeries, options: ForecastOptions, cores: int = 1) -> CaseForecast:
@@ -80,8 +65,10 @@ def _sample_parameters(sample: GrowthSample, options: ForecastOptions, cores: in
         current = typical_growth(values, sample.last_level)
         return np.column_stack([current, *(values[name] for name in PARAMETERS)])
 
-    engine = _Thorough(choose_engine(options.engine))
-    return sample_posterior(density, modes, watch, engine=engine, seed=options.seed, cores=cores)
+    engine = choose_engine(options.engine)
+    return sample_posterior(
+        density, modes, watch, engine=engine, seed=options.seed, cores=cores, care=_CARE
+    )
 
 
 def _one_day_ahead(

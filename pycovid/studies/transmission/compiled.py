@@ -10,7 +10,7 @@ try:
 except ImportError as error:
     raise EngineError(
         f"The transmission model needs Numba, which could not be imported ({error}). "
-        'Install it with: pip install "pycovid-stan[transmission]"'
+        "Install it with: pip install numba"
     ) from None
 
 Function = TypeVar("Function", bound=Callable)
