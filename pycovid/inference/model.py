@@ -13,6 +13,7 @@ from pycovid.inference.engines.embedded import Density, Mode
 from pycovid.inference.options import FitOptions
 
 Arrays = dict[str, Floats]
+Dimensions = Mapping[str, tuple[str, ...]]
 Progress = Callable[[str], None]
 
 
@@ -61,7 +62,7 @@ class Findings:
 
 
 class Model(Protocol):
-    dimensions: Mapping[str, tuple[str, ...]]  # of each kept variable, after chain and draw
+    dimensions: Dimensions  # of each kept variable, after chain and draw
 
     def search(self, task: Task) -> Plan: ...
 

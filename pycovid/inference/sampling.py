@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -79,7 +80,8 @@ def sample_posterior(
     if quick:
         return Posterior(gather(pilot.names, pilot.values), Diagnostics(), engine.label, (_QUICK,))
 
-    kept, rivals, latest = None, [], pilot
+    rivals: list[dict[str, Floats]] = []
+    kept, latest = None, pilot
     draws, regrouped = care.first_draws, False
     while True:
         progress("sampling" if kept is None else "sampling for longer")
@@ -179,7 +181,9 @@ def _joined(earlier: Chains | None, later: Chains) -> Chains:
     if earlier is None:
         return later
     by_draw = ("values", "log_density", "divergent", "leapfrogs")
-    joined = {n: np.concatenate([getattr(earlier, n), getattr(later, n)], axis=1) for n in by_draw}
+    joined: dict[str, Any] = {
+        n: np.concatenate([getattr(earlier, n), getattr(later, n)], axis=1) for n in by_draw
+    }
     return replace(later, **joined)
 
 

@@ -140,7 +140,7 @@ class Fit:
         return replace(self, series=series, assumptions=assumptions or self.assumptions)
 
     def reports(self) -> pd.DataFrame:
-        """The data as the model took them: each count, the days it covers, and if it was ignored."""
+        """The data as the model took them: `count`, the `days` it covers, and `set_aside`."""
         reading = self._estimate.reading
         table = pd.DataFrame(
             {"count": reading.counts, "days": reading.spans, "set_aside": reading.set_aside != 0},

@@ -110,8 +110,7 @@ def _restore(tree: xr.DataTree) -> Fit:
     series = CountSeries(
         name=str(about["location"]),
         first_date=pd.Timestamp(observed.attrs["first_date"]),
-        counts=observed["counts"].values,
-        spans=observed["spans"].values,
+        **_arrays(tree, "observed_data"),
         before=float(observed.attrs["before"]),
         population=None if np.isnan(population) else population,
         quantity=observed.attrs["quantity"],

@@ -10,14 +10,14 @@ from pycovid.inference.counts.checks import read_reports
 from pycovid.inference.counts.problem import SPACING, Problem
 from pycovid.inference.engines.embedded import Density, Mode
 from pycovid.inference.metric import covariance_at_mode
-from pycovid.inference.model import Arrays, Findings, Plan, Task
+from pycovid.inference.model import Arrays, Dimensions, Findings, Plan, Task
 
 _ROUGHNESS_STEP = 1.5
 _MOST_STEPS = 6
 
 
 class CountModel:
-    dimensions = {
+    dimensions: Dimensions = {
         "coefficient": ("knot",),
         "drop": (),
         "slowdown_day": (),

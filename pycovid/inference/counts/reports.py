@@ -100,7 +100,7 @@ def gather_backlogs(reports: Reports) -> tuple[Reports, Ints]:
     variance = expected + expected**2 / (4 * _DISPERSION * reports.spans)
     joins = np.zeros(len(excess), bool)
     dumps = []
-    for dump in np.flatnonzero((excess > expected) & (excess > 4 * np.sqrt(variance))):
+    for dump in np.flatnonzero((excess > expected) & (excess > 4 * np.sqrt(variance))).tolist():
         before = np.arange(dump - 1, max(dump - 1 - _LONGEST_HOLD, -1), -1)
         unbroken = np.cumsum(reports.spans[before]) == reports.first[dump] - reports.first[before]
         before = before[unbroken & (reports.first[before] >= reports.first[dump] - _LONGEST_HOLD)]

@@ -23,7 +23,7 @@ def check_mixture(task: Task, trend: list[Floats]) -> Iterator[Flag]:
             "reports seem to come in batches. This model takes those zeros at face value, which "
             "can distort the trend. Use --model counts.",
         )
-    if unreported := np.count_nonzero(series.spans[first:] != 1):
+    if unreported := int(np.count_nonzero(series.spans[first:] != 1)):
         yield Flag(
             "gaps",
             f"{unreported} of {days} days have no count of their own. Totals over several days "

@@ -12,7 +12,7 @@ from pycovid.inference.engines.embedded import Density, Mode
 from pycovid.inference.mixture.checks import check_mixture
 from pycovid.inference.mixture.problem import Problem
 from pycovid.inference.mixture.search import Search
-from pycovid.inference.model import Arrays, Findings, Plan, Reading, Task
+from pycovid.inference.model import Arrays, Dimensions, Findings, Plan, Reading, Task
 
 _D_TOLERANCE = 1e-4
 _D_ROUNDS = 200
@@ -22,7 +22,7 @@ class MixtureModel:
     def __init__(self, family: Family) -> None:
         self._family = family
         self._by_wave = (*family.parameters, "weight")
-        self.dimensions = dict.fromkeys(self._by_wave, ("component",)) | {
+        self.dimensions: Dimensions = dict.fromkeys(self._by_wave, ("component",)) | {
             "remaining": (),
             "noise": ("regime",),
             "stay": ("regime",),
@@ -73,7 +73,7 @@ class MixtureModel:
 
 
 def alternate_remaining(problem: Problem, mode: Mode) -> tuple[Density, Mode, bool]:
-    """Algorithm 1: fit d to the cumulative deaths and the rest given d, in turn, until d settles."""
+    """Algorithm 1: fit d to cumulative deaths, then the rest given d, until d settles."""
     observed = np.cumsum(problem.shares)
     for attempt in range(_D_ROUNDS):
         earlier = float(mode.values["remaining"])

@@ -54,7 +54,7 @@ def with_one_more(problem: Problem, mode: Mode, count: int) -> Iterator[Floats]:
         places += [(shortfall[day] * width**0.5, day, width) for day in peaks]
     for _, day, width in sorted(places, reverse=True)[:count]:
         height = max(gaussian_filter1d(residual, width)[day], 0) + 0.1 * trend[day]
-        wave = problem.wave(day, width, 4.0, 4 * width * height)
+        wave = problem.wave(float(day), width, 4.0, 4 * width * height)
         yield problem.join(np.vstack([waves, wave]), noise)
 
 

@@ -1,0 +1,49 @@
+PYTHON ?= python3
+OUT ?= out
+BIN := .venv/bin
+READY := .venv/.ready
+
+# Folders of JHU and NYT files as published at the time of each study. Without them, the studies
+# use PYCOVID_DATA or a download, cut at the study's last day.
+DATA_2021 ?= $(PYCOVID_DATA)
+DATA_2020 ?= $(PYCOVID_DATA)
+
+.PHONY: all setup demo studies compare monte-carlo bench test lint
+.NOTPARALLEL: # each command already uses every core
+
+all: demo studies compare
+
+setup: $(READY)
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+demo: $(READY)
+	$(BIN)/pycovid fit --example --out "$(OUT)/demo/cholera"
+	$(BIN)/pycovid facts --example --out "$(OUT)/demo/simulated-panel"
+	@echo "Figures are in $(OUT)/demo/*/figures, and in each folder's report.html."
+
+studies: $(READY)
+	PYCOVID_DATA="$(DATA_2021)" $(BIN)/pycovid facts --study 2021 --out "$(OUT)/study-2021"
+	PYCOVID_DATA="$(DATA_2020)" $(BIN)/pycovid facts --study 2020 --out "$(OUT)/study-2020"
+
+compare: $(READY)
+	PYCOVID_DATA="$(DATA_2021)" $(BIN)/pycovid compare-methods --location Spain --end 2021-02-02 \
+		--out "$(OUT)/compare-spain"
+
+monte-carlo: $(READY)
+	$(BIN)/python scripts/monte_carlo.py --out "$(OUT)/monte-carlo"
+
+bench: $(READY)
+	PYCOVID_DATA="$(DATA_2021)" $(BIN)/python scripts/bench.py --out "$(OUT)/bench"
+	$(BIN)/python scripts/bench_scaling.py
+
+test: $(READY)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
