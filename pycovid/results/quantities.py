@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pycovid.arrays import Floats
+from pycovid.arrays import Floats, in_blocks
 from pycovid.data.series import CountSeries
 from pycovid.epidemic.assumptions import Assumptions
 from pycovid.epidemic.inversion import EPIDEMIC_MODELS, invert
@@ -27,13 +27,14 @@ class Quantities:
         self._unscaled = series.quantity != "deaths" and assumptions.ifr == Assumptions().ifr
         self._population = None if self._unscaled else series.population
         self._series = series
+        self._kinds = ["r", "transmission", "susceptible"] if self._population else ["r"]
+        self._inverted: dict[str, Floats] = {}
 
     @property
     def names(self) -> list[str]:
-        kinds = ["r", "transmission", "susceptible"] if self._population else ["r"]
         return [
             *self._basic,
-            *(f"{kind}_{model}" for kind in kinds for model in EPIDEMIC_MODELS),
+            *(f"{kind}_{model}" for kind in self._kinds for model in EPIDEMIC_MODELS),
             *(["r_renewal"] if self._assumptions.generation_interval else []),
             "doubling_time",
             "probability_growing",
@@ -54,12 +55,21 @@ class Quantities:
             return (growth > 0).astype(float)
         if name == "r_renewal" and (interval := self._assumptions.generation_interval):
             return renewal_r(self._basic["daily"], growth, *interval)
-        kind, model = name.split("_")
-        return self.inversion(model, with_population=kind != "r")[kind]
+        model = name.partition("_")[2]
+        if name not in self._inverted:
 
-    def inversion(self, model: str, with_population: bool = True) -> dict[str, Floats]:
-        population = self._population if with_population else None
-        return invert(model, self._trend, self._basic["cumulative"], self._assumptions, population)
+            def block(rows: slice) -> list[Floats]:
+                inverted = self.inversion(model, rows)
+                return [inverted[kind] for kind in self._kinds]
+
+            for kind, draws in zip(self._kinds, in_blocks(block, len(growth)), strict=True):
+                draws.flags.writeable = False
+                self._inverted[f"{kind}_{model}"] = draws
+        return self._inverted[name]
+
+    def inversion(self, model: str, rows: slice = slice(None)) -> dict[str, Floats]:
+        trend, cumulative = [part[rows] for part in self._trend], self._basic["cumulative"][rows]
+        return invert(model, trend, cumulative, self._assumptions, self._population)
 
     def check(self, dates: pd.DatetimeIndex) -> Iterator[Flag]:
         """Say where R or the transmission rate is left blank, and why."""

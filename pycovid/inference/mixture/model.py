@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pycovid.arrays import Floats
+from pycovid.arrays import Floats, in_blocks
 from pycovid.curves.family import Family, mixture_trend
 from pycovid.errors import FitError, InputError
 from pycovid.flags import Flag
@@ -56,8 +56,12 @@ class MixtureModel:
         return plan
 
     def trend(self, values: Arrays, constants: Arrays, days: int, order: int) -> list[Floats]:
-        shares = mixture_trend(self._family, values, days, order)
-        return [constants["total"] * share for share in shares]
+        def block(rows: slice) -> list[Floats]:
+            some = {name: values[name][rows] for name in self.dimensions}
+            shares = mixture_trend(self._family, some, days, order)
+            return [constants["total"] * share for share in shares]
+
+        return in_blocks(block, len(values["weight"]))
 
     def review(self, task: Task, plan: Plan, values: Arrays, trend: list[Floats]) -> Findings:
         # The waves can swap labels, so each draw lists them in order of time.
