@@ -26,9 +26,9 @@ from pycovid.data.window import find_day_zero
 from pycovid.epidemic.inversion import EPIDEMIC_MODELS
 from pycovid.inference.diagnostics import diagnose
 from pycovid.inference.engines.base import gather
-from pycovid.inference.estimate import growth_rate
 from pycovid.inference.mixture.problem import Problem
 from pycovid.inference.mixture.search import Search
+from pycovid.inference.model import growth_rate
 from pycovid.inference.options import FitOptions
 from pycovid.inference.programs import STAN_DIR
 from pycovid.report.style import png_bytes

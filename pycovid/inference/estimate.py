@@ -16,7 +16,7 @@ from pycovid.inference.counts.model import CountModel
 from pycovid.inference.diagnostics import Diagnostics
 from pycovid.inference.engines.choose import choose_engine
 from pycovid.inference.mixture.model import MixtureModel
-from pycovid.inference.model import Arrays, Model, Progress, Reading, Task
+from pycovid.inference.model import Arrays, Model, Progress, Reading, Task, growth_rate
 from pycovid.inference.options import FitOptions
 from pycovid.inference.sampling import sample_posterior
 
@@ -41,12 +41,6 @@ class Estimate:
     diagnostics: Diagnostics
     engine: str
     flags: tuple[Flag, ...]
-
-
-def growth_rate(trend: list[Floats]) -> Floats:
-    """The derivative of the log trend. Missing where the trend has underflowed to 0."""
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        return np.where(trend[0] > 0, trend[1] / trend[0], np.nan)
 
 
 def estimate(

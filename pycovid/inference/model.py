@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
 import pandas as pd
 
 from pycovid.arrays import Floats, Ints
@@ -71,3 +72,9 @@ class Model(Protocol):
         ...
 
     def review(self, task: Task, plan: Plan, values: Arrays, trend: list[Floats]) -> Findings: ...
+
+
+def growth_rate(trend: list[Floats]) -> Floats:
+    """The derivative of the log trend. Missing where the trend has underflowed to 0."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.where(trend[0] > 0, trend[1] / trend[0], np.nan)

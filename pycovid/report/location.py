@@ -92,3 +92,4 @@ def _draw_growth(panel: Axes, percent: pd.DataFrame, recovery_rate: float) -> No
         functions=(lambda g: 1 + slope * np.asarray(g), lambda r: (np.asarray(r) - 1) / slope),
     )
     axis.set_ylabel("R (SIR)")
+    axis.yaxis.set_major_formatter(lambda r, _: f"{r:.3g}" if r >= 0 else "")

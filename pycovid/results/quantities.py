@@ -12,7 +12,7 @@ from pycovid.epidemic.inversion import EPIDEMIC_MODELS, invert
 from pycovid.epidemic.renewal import renewal_r
 from pycovid.errors import InputError
 from pycovid.flags import Flag
-from pycovid.inference.estimate import growth_rate
+from pycovid.inference.model import growth_rate
 
 
 class Quantities:

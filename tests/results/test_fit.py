@@ -2,7 +2,7 @@ import dataclasses
 
 import numpy as np
 import pytest
-from known_truth import growth_of, series_of, two_wave_trend, two_waves
+from known_truth import growth_of, series_of, two_wave_trend, two_waves, weibull_cdf
 
 import pycovid
 from pycovid.errors import InputError, NothingToFit
@@ -163,3 +163,8 @@ def test_a_mixture_says_how_it_filled_gaps_and_still_saves(tmp_path):
     (flag,) = (flag for flag in pycovid.load_fit(tmp_path / "fit.nc").flags if flag.code == "gaps")
     assert flag.is_warning
     assert "10 of" in flag.message
+
+
+def test_a_weibull_tail_that_vanishes_is_flagged():
+    counts = np.round(3000 * np.diff(weibull_cdf(np.arange(91) + 5, 35, 4)))
+    assert "collapse" in codes(quick(series_of(counts, before=24), model="weibull", components=1))

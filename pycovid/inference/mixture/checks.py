@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
-from pycovid.arrays import Floats
+from pycovid.arrays import Floats, bands
 from pycovid.flags import Flag
 from pycovid.inference.mixture.problem import NOTABLE_SHARE, count_batch_days
-from pycovid.inference.model import Task
+from pycovid.inference.model import Task, growth_rate
 
-_SPIKE = 0.15  # of growth a day, above the level a week to either side
+_SPIKE = 0.1  # rise in growth within three days
+_COLLAPSE = -0.3
 _TOTAL_GAP = 0.05
 
 
@@ -32,23 +34,9 @@ def check_mixture(task: Task, trend: list[Floats]) -> Iterator[Flag]:
             is_warning=unreported >= NOTABLE_SHARE * days,
         )
 
-    daily = np.median(trend[0], axis=0)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        growth = np.nan_to_num(np.median(trend[1] / trend[0], axis=0))
-    around = np.pad(growth, 7, mode="reflect")
-    excess = growth - np.maximum(around[:-14], around[14:])
-    # High growth on the first days is the epidemic's own, unless the trend starts from nothing.
-    if daily[0] > 0.2 * series.evened()[first : first + 3].mean():
-        excess[: np.argmax(np.diff(growth, append=np.inf) > 0)] = 0
-    if excess.max() > _SPIKE:
-        day = int(np.argmax(excess))
-        yield Flag(
-            "onset-spike",
-            f"Growth spikes to {growth[day]:.0%} a day on {series.dates[first + day].date()}, "
-            "where one of the model's waves begins. That comes from the curve, not the epidemic: "
-            "ignore growth and R within a week of it, or use --model counts.",
-        )
+    yield from _check_growth(bands(growth_rate(trend)), series.dates[first:])
 
+    daily = np.median(trend[0], axis=0)
     gap = daily[:days].sum() / series.evened()[first:].sum() - 1
     if abs(gap) > _TOTAL_GAP:
         yield Flag(
@@ -57,3 +45,29 @@ def check_mixture(task: Task, trend: list[Floats]) -> Iterator[Flag]:
             f"{series.quantity} than were reported, so it misses part of the data. Check the "
             "figure, and try --model counts.",
         )
+
+
+def _check_growth(growth: dict[str, Floats], dates: pd.DatetimeIndex) -> Iterator[Flag]:
+    median = growth["median"][: len(dates)]
+    # An onset whose day is uncertain shows in the band, and not in the median.
+    jump = np.maximum(_rise(median), _rise(growth["q84"][: len(dates)]) / 2)
+    if jump.max() > _SPIKE:
+        yield Flag(
+            "onset-spike",
+            f"Growth jumps around {dates[np.argmax(jump)].date()}, where one of the model's waves "
+            "begins. The jump comes from the curve, not the epidemic: ignore growth and R within "
+            "a week of it, or use --model counts.",
+        )
+    if (collapsed := ~(median > _COLLAPSE)).sum() >= 3:
+        yield Flag(
+            "collapse",
+            f"On {collapsed.sum()} days, the first {dates[collapsed][0].date()}, the trend falls "
+            f"by over {-_COLLAPSE:.0%} a day as a wave's tail vanishes. Ignore growth and R on "
+            "those days, or use --model counts.",
+        )
+
+
+def _rise(growth: Floats) -> Floats:
+    """How far each day stands above the lowest of the three before it."""
+    known = pd.Series(growth)
+    return np.nan_to_num((known - known.rolling(4, min_periods=1).min()).to_numpy())
