@@ -65,7 +65,7 @@ def test_weekly_totals_give_the_daily_growth_curve(clean, written_as):
         fit = fit_counts(counts)
     else:
         fit = fit_counts(np.where(silent, np.nan, counts), spans=np.where(silent, 0, 7))
-    gap = (fit.growth()["median"] - clean.growth()["median"]).iloc[14:]
+    gap = fit.growth()["median"] - clean.growth()["median"]
     assert gap.abs().mean() < 0.004
 
 

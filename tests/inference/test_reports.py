@@ -21,8 +21,7 @@ DAILY = np.ones(len(DAY), np.int64)
 def test_zeros_join_the_report_that_makes_up_for_them(silent):
     counts = in_batches(overdispersed(swell, len(DAY)), silent)
     reports = gather_batches(counts, DAILY)
-    inner = reports.last > 14  # zeros before the very first report may be an epidemic not yet begun
-    np.testing.assert_array_equal(reports.last[inner], DAY[~silent & (DAY > 14)])
+    np.testing.assert_array_equal(reports.last, DAY[~silent])
     np.testing.assert_array_equal(reports.first[1:], reports.last[:-1] + 1)
     assert reports.counts.sum() == counts.sum()
 

@@ -12,7 +12,6 @@ from pycovid.inference.counts.problem import SPACING, Problem
 from pycovid.inference.model import Arrays, Reading, Task
 from pycovid.inference.sampling import join_chains
 
-_LISTED = 8
 _LARGE_SHARE = 0.15
 _STALE_DAYS = 14
 
@@ -110,6 +109,4 @@ def _note(code: str, message: str) -> Flag:
 
 
 def _listed(dates: pd.DatetimeIndex) -> str:
-    shown = ", ".join(dates[:_LISTED].strftime("%Y-%m-%d"))
-    more = len(dates) - _LISTED
-    return f"{shown} and {more} more (see Fit.reports)" if more > 0 else shown
+    return ", ".join(dates.strftime("%Y-%m-%d"))

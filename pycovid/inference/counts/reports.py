@@ -48,8 +48,10 @@ def find_silent_days(counts: Floats) -> Bools:
     positive = np.flatnonzero(counts > 0)
     if len(positive) < 3:
         return np.zeros(len(counts), bool)
-    batches = Reports(np.append(positive[0], positive[:-1] + 1), positive, counts[positive])
-    rate = np.interp(days, positive, batches.usual_rate(), left=0)
+    # Zeros before the first report are an epidemic not yet begun, but for one reporting interval.
+    opening = positive[0] + 1 - np.diff(positive[:4]).min()
+    batches = Reports(np.append(opening, positive[:-1] + 1), positive, counts[positive])
+    rate = np.interp(days, positive, batches.usual_rate()) * (days >= opening)
     zero = counts == 0
     surprise = _DISPERSION * np.log1p(rate / _DISPERSION)
 
