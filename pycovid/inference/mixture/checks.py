@@ -55,7 +55,7 @@ def _check_growth(growth: dict[str, Floats], dates: pd.DatetimeIndex) -> Iterato
         yield Flag(
             "onset-spike",
             f"Growth jumps around {dates[np.argmax(jump)].date()}, where one of the model's waves "
-            "begins. The jump comes from the curve, not the epidemic: ignore growth and R within "
+            "begins. The jump may come from the curve alone: do not rely on growth or R within "
             "a week of it, or use --model counts.",
         )
     if (collapsed := ~(median > _COLLAPSE)).sum() >= 3:

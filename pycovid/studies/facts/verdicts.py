@@ -77,13 +77,13 @@ def around_zero(growth: pd.DataFrame, medians: pd.DataFrame) -> Fact:
     checks = (
         _check(
             "Median growth is within 3 points of zero on 90% of later days",
-            f"{calm:.0%} of days; it ranges from {later.min():.1f}% to {later.max():.1f}%",
+            f"{calm:.1%} of days; it ranges from {later.min():.1f}% to {later.max():.1f}%",
             calm >= 0.9,
             needs=[calm],
         ),
         _check(
             "Locations spend 80% of later days between -5% and 10%",
-            f"{inside:.0%} of days",
+            f"{inside:.1%} of days",
             inside >= 0.8,
             needs=[inside],
         ),
@@ -155,7 +155,7 @@ def falling_r(reproduction: pd.DataFrame, fall: pd.DataFrame, growth: pd.DataFra
         ),
         _check(
             "Median R is between 0.8 and 1.2 on 90% of later days",
-            f"{near_one:.0%} of days in the least favourable model",
+            f"{near_one:.1%} of days in the least favourable model",
             near_one >= 0.9,
             needs=[near_one],
         ),
