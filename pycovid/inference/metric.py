@@ -17,7 +17,7 @@ def covariance_at_mode(density: Density, point: Floats) -> Floats:
     for _ in range(2):
         slopes: Floats = np.array([_secant(density, point, axis) for axis in root.T]) @ root
         root = root @ _inverse_root((slopes + slopes.T) / 2, 3.0)
-        root = _inverse_root(np.linalg.inv(root @ root.T), _WIDEST)
+        root = _inverse_root(np.linalg.inv(root @ root.T).astype(float), _WIDEST)
     return root @ root.T
 
 
