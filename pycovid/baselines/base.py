@@ -13,6 +13,7 @@ from pycovid.data.window import find_day_zero
 from pycovid.errors import InputError
 from pycovid.flags import Flag
 from pycovid.inference.options import FitOptions
+from pycovid.threads import on_one_thread
 
 Columns = dict[str, Floats]  # "median", and the other band columns if the method has bands
 
@@ -48,6 +49,7 @@ class Baseline(ABC):
     def smooth(self, counts: Floats, options: FitOptions) -> Estimate:
         """Estimate from a count for every day. The tables have a row for each."""
 
+    @on_one_thread
     def estimate(self, series: CountSeries, options: FitOptions) -> Estimate:
         """The estimate by date, from day 0."""
         day_zero = find_day_zero(series, options.threshold)

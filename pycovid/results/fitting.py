@@ -7,7 +7,6 @@ from contextlib import contextmanager
 
 import pandas as pd
 from rich.console import Console
-from threadpoolctl import threadpool_limits
 
 from pycovid.data.convert import as_series
 from pycovid.data.series import CountSeries, DateLike
@@ -18,6 +17,7 @@ from pycovid.inference.model import Progress
 from pycovid.inference.options import FitOptions
 from pycovid.inference.sampling import CHAINS
 from pycovid.results.fit import Fit, with_population
+from pycovid.threads import on_one_thread
 
 
 def fit(
@@ -98,6 +98,7 @@ def fit(
     return result
 
 
+@on_one_thread
 def fit_series(
     series: CountSeries,
     options: FitOptions,
@@ -110,15 +111,13 @@ def fit_series(
     """`fit` for callers that hold validated options and report the flags themselves."""
     began = cpu_seconds()
     warm_start = previous._estimate.mode if previous and previous.model == options.model else None
-    # The matrices are small, and threaded sums would make results depend on the number of cores.
-    with threadpool_limits(1):
-        found = estimate(
-            series,
-            options,
-            cores=min(max(cores, 1), CHAINS),
-            progress=progress or (lambda message: None),
-            warm_start=warm_start,
-        )
+    found = estimate(
+        series,
+        options,
+        cores=min(max(cores, 1), CHAINS),
+        progress=progress or (lambda message: None),
+        warm_start=warm_start,
+    )
     return Fit(series, options, assumptions or Assumptions(), cpu_seconds() - began, found)
 
 

@@ -21,12 +21,14 @@ from pycovid.studies.case_forecast.model import (
 from pycovid.studies.case_forecast.options import ForecastOptions
 from pycovid.studies.case_forecast.result import CaseForecast
 from pycovid.studies.case_forecast.sample import GrowthSample, growth_sample
+from pycovid.threads import on_one_thread
 
 _PATHS = 4000
 # The model is so cheap that small steps cost little, and the forecast's upper tail needs them.
 _CARE = Care(warmup=100, target_acceptance=0.95, max_depth=9, first_draws=450)
 
 
+@on_one_thread
 def fit_forecast(series: CountSeries, options: ForecastOptions, cores: int = 1) -> CaseForecast:
     began = cpu_seconds()
     sample = growth_sample(series, options.threshold)
