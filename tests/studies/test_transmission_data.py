@@ -20,6 +20,14 @@ def test_the_running_median_removes_dumps_even_at_the_ends():
     assert list(running_median(values)) == [8, 6, 5, 6, 8, 9, 9, 10, 12]
 
 
+def test_the_overcount_is_what_smoothing_does_to_the_variance_of_a_sum():
+    noise = np.random.default_rng(0).normal(size=2_000_000)
+    blocks = running_median(noise).reshape(-1, 100)
+    inflation = blocks.sum(axis=1).var() / (100 * blocks.var())
+    assert observe(CASES, DEATHS).overcount == pytest.approx(inflation, rel=0.03)
+    assert observe(CASES, DEATHS, smoothing=False).overcount == 1
+
+
 def test_the_sample_starts_above_100_cases_and_ends_with_the_shorter_series():
     data = observe(CASES, DEATHS.between(None, "2020-04-05"))
     assert (data.dates[0], data.dates[-1]) == tuple(pd.to_datetime(["2020-03-04", "2020-04-05"]))

@@ -203,6 +203,16 @@ def growing():
     return fit_transmission(data, TransmissionOptions(particles=100, iterations=0, model=1)), data
 
 
+def test_overcounted_evidence_widens_the_interval_by_its_root(growing):
+    plain, data = growing
+    options = TransmissionOptions(particles=100, iterations=0, model=1)
+    allowed = fit_transmission(replace(data, overcount=4.0), options)
+    widths = [np.ptp(result.final_rate_interval) for result in (plain, allowed)]
+    assert widths[1] == pytest.approx(2 * widths[0], rel=0.2)
+    gain = max(np.diff(allowed.models["log_likelihood"])[0], 0)
+    assert allowed.models.loc[2, "p_value"] == pytest.approx(stats.chi2.sf(2 * gain / 4, 2))
+
+
 def test_a_surge_that_the_model_cannot_follow_is_flagged():
     data = simulated(LOCKDOWN, 3)
     data.counts[-6:, 0] *= 8

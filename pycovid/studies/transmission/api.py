@@ -25,7 +25,7 @@ def transmission(
     `population` is needed unless they carry one. `model` is 1 (constant transmission), 2 (it
     changes) or 3 (detection changes too); by default likelihood ratio tests choose. Deaths are
     projected `horizon` days ahead. `particles` and `iterations` set the effort of iterated
-    filtering. The paper's `smoothing` removes data dumps, but makes the interval too narrow.
+    filtering. The paper's `smoothing` removes data dumps; the tests and interval allow for it.
     Needs the `transmission` extra.
     """
     # Imported late, so that `from pycovid import *` works without Numba.

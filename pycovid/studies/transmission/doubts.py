@@ -16,7 +16,7 @@ _MISFIT_RATIO = 1.5
 
 
 def find_doubts(result: Transmission, data: Observations) -> tuple[Flag, ...]:
-    return (*_about_data(data), *_about_fit(result), *_about_verdict(result))
+    return (*_about_data(data), *_about_fit(result), *_about_verdict(result, data))
 
 
 def _about_data(data: Observations) -> Iterator[Flag]:
@@ -71,9 +71,10 @@ def _about_fit(result: Transmission) -> Iterator[Flag]:
         )
 
 
-def _about_verdict(result: Transmission) -> Iterator[Flag]:
+def _about_verdict(result: Transmission, data: Observations) -> Iterator[Flag]:
     models = result.models
-    as_good = models["log_likelihood"] > models.loc[result.model, "log_likelihood"] - CUTOFF
+    evidence = models["log_likelihood"] / data.overcount
+    as_good = evidence > evidence[result.model] - CUTOFF
     opposed = models.index[as_good & (models["final_growth"] * result.final_growth < 0)]
     if len(opposed) and not result.verdict.startswith("probably"):
         yield Flag(

@@ -26,11 +26,13 @@ from pycovid.studies.transmission.particles import run_filter, simulate, simulat
 from pycovid.studies.transmission.profile import profile_final_rate
 from pycovid.studies.transmission.result import Transmission
 from pycovid.studies.transmission.search import find_optima
+from pycovid.threads import on_one_thread
 
 TEST_LEVEL = 0.05
 _PATHS = 1000
 
 
+@on_one_thread
 def fit_transmission(
     data: Observations,
     options: TransmissionOptions,
@@ -47,7 +49,7 @@ def fit_transmission(
         estimates[model] = maximise(
             optima[model][0].point, data, particles, options.iterations, rng
         )
-    models = _model_table(estimates, days)
+    models = _model_table(estimates, data)
     chosen = options.model or choose_model(models["p_value"].to_dict())
     point = estimates[chosen].point
     parameters = decode(point, days)
@@ -97,14 +99,14 @@ def choose_model(p_values: Mapping[int, float]) -> int:
     return max((model for model, p in p_values.items() if p < TEST_LEVEL), default=MODELS[0])
 
 
-def _model_table(estimates: Mapping[int, Estimate], days: int) -> pd.DataFrame:
+def _model_table(estimates: Mapping[int, Estimate], data: Observations) -> pd.DataFrame:
     rows = {}
     for model, estimate in estimates.items():
         p_value = np.nan
         if nested := estimates.get(model - 1):
-            gain = estimate.log_likelihood - nested.log_likelihood
+            gain = (estimate.log_likelihood - nested.log_likelihood) / data.overcount
             p_value = chi2.sf(2 * gain, SIZES[model] - SIZES[model - 1])
-        parameters = decode(estimate.point, days)
+        parameters = decode(estimate.point, len(data.dates))
         rows[model] = {
             "log_likelihood": estimate.log_likelihood,
             "log_likelihood_error": estimate.error,

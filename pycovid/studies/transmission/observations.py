@@ -16,6 +16,9 @@ STUDY_DEATHS = 100
 START_CASES = 100
 FEWEST_DAYS = SETTLED_DAYS + 5
 MOST_DAYS = 365
+# A running median of three makes neighbouring days share their noise. For independent normal
+# noise, a long sum then has this many times the variance that independent days would give it.
+SMOOTHING_OVERCOUNT = 2.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,7 @@ class Observations:
     total_deaths: float
     earlier_cases: float  # reported before the first day
     batched_share: float  # of days that share one report with others
+    overcount: float = 1.0  # how many times over the likelihood counts the evidence
 
 
 def is_large_enough(total_cases: float, total_deaths: float) -> bool:
@@ -100,5 +104,14 @@ def observe(cases: CountSeries, deaths: CountSeries, *, smoothing: bool = True) 
             )
     earlier = float(cases.cumulative.get(dates[0] - pd.Timedelta(days=1), cases.before))
     return Observations(
-        name, dates, reported, counts, population, totals[0], totals[1], earlier, batched_share
+        location=name,
+        dates=dates,
+        reported=reported,
+        counts=counts,
+        population=population,
+        total_cases=totals[0],
+        total_deaths=totals[1],
+        earlier_cases=earlier,
+        batched_share=batched_share,
+        overcount=SMOOTHING_OVERCOUNT if smoothing else 1.0,
     )

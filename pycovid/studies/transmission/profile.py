@@ -20,7 +20,7 @@ _MEASURED_POINTS = 7
 @dataclass(frozen=True, eq=False)
 class Profile:
     points: Floats  # (node, coordinate), by rising final rate
-    log_likelihood: Floats
+    log_likelihood: Floats  # divided by the overcount
     low: float
     high: float
 
@@ -53,6 +53,7 @@ def profile_final_rate(
     measured = np.unique(np.linspace(0, len(nodes) - 1, _MEASURED_POINTS).round().astype(int))
     gaps = [measure(points[i], data, particles, rng).log_likelihood - heights[i] for i in measured]
     heights = heights + np.polynomial.Polynomial.fit(rates[measured], gaps, 1)(rates)
+    heights /= data.overcount
     low, high = interval(rates, heights)
     return Profile(points, heights, min(low, estimate), max(high, estimate))
 
@@ -72,7 +73,8 @@ def interval(rates: Floats, heights: Floats) -> tuple[float, float]:
 def _walk(optima: list[Optimum], direction: int, data: Observations) -> list[Optimum]:
     """Step away from the best optimum until the profile is deep and no rival lies beyond."""
     top = optima[0].log_likelihood
-    rivals = _rivals(optima)
+    cutoff, depth = data.overcount * CUTOFF, data.overcount * _DEPTH
+    rivals = _rivals(optima, 2 * depth)
     bound = (UPPER if direction > 0 else LOWER)[FINAL_RATE]
     nodes, last, step = [], optima[0], _FIRST_STEP
     while abs(bound - last.point[FINAL_RATE]) > 1e-9:
@@ -81,22 +83,22 @@ def _walk(optima: list[Optimum], direction: int, data: Observations) -> list[Opt
         node = _best_at(rate, [last.point, *(rival.point for rival in rivals)], data)
         nodes.append(node)
         beyond = any(
-            direction * (rival.point[FINAL_RATE] - rate) > 0 and rival.log_likelihood > top - CUTOFF
+            direction * (rival.point[FINAL_RATE] - rate) > 0 and rival.log_likelihood > top - cutoff
             for rival in rivals
         )
-        if node.log_likelihood < top - _DEPTH and not beyond:
+        if node.log_likelihood < top - depth and not beyond:
             break
-        if abs(last.log_likelihood - node.log_likelihood) < 0.7 or beyond:
+        if abs(last.log_likelihood - node.log_likelihood) < 0.7 * data.overcount or beyond:
             step *= 2
         last = node
     return nodes
 
 
-def _rivals(optima: list[Optimum]) -> list[Optimum]:
+def _rivals(optima: list[Optimum], reach: float) -> list[Optimum]:
     """Up to three other optima, close enough to the best to carry part of the profile."""
     distinct = [optima[0]]
     for optimum in optima:
-        is_close = optimum.log_likelihood > optima[0].log_likelihood - 2 * _DEPTH
+        is_close = optimum.log_likelihood > optima[0].log_likelihood - reach
         if is_close and optimum.log_likelihood < distinct[-1].log_likelihood - 0.05:
             distinct.append(optimum)
     return distinct[1:4]

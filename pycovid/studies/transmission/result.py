@@ -35,8 +35,9 @@ class Transmission:
     """What `pycovid.transmission` returns. Rates are per day, and intervals are 99%.
 
     `models` has a row for each of the nested models, and `profile` is the profile likelihood of
-    the final rate. `fitted` (quantities "cases" and "deaths") and `projection` ("daily" and
-    "cumulative" deaths) are indexed by quantity and date, and hold at the best-fitting parameters.
+    the final rate, scaled down to allow for smoothing. `fitted` (quantities "cases" and "deaths")
+    and `projection` ("daily" and "cumulative" deaths) are indexed by quantity and date, and hold
+    at the best-fitting parameters.
     `projected_range` is the last day's median of cumulative deaths at each end of the interval.
     """
 
