@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from pycovid.arrays import Floats
+from pycovid.inference.screening import suspects
 
 MAX_RHAT = 1.05
 MIN_ESS = 200
@@ -35,6 +36,7 @@ def diagnose(draws: Floats, divergences: int = 0) -> Diagnostics:
     if not len(columns):
         return Diagnostics(np.inf, 0.0, divergences)
     with np.errstate(divide="ignore", invalid="ignore"):
+        columns = columns[suspects(columns)]
         rhat = max(np.nan_to_num(arviz.rhat(column), nan=np.inf) for column in columns)
         ess = min(np.nan_to_num(arviz.ess(column, method="bulk")) for column in columns)
     return Diagnostics(float(rhat), float(ess), divergences)

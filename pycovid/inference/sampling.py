@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pycovid.arrays import Floats, Ints
+from pycovid.arrays import Floats
 from pycovid.flags import Flag
 from pycovid.inference.diagnostics import MAX_RHAT, MIN_ESS, Diagnostics, diagnose
 from pycovid.inference.engines.base import Chains, Engine, Run, gather
@@ -20,7 +20,6 @@ _PILOT_DRAWS = 50
 _KEPT_DRAWS = 500  # a chain; longer ones are thinned
 _NEAR_BEST = 3.0  # of log density: a mode this close to the best gets a chain
 _APART_RHAT = 1.2
-_SCREENED = 24
 
 
 @dataclass(frozen=True)
@@ -93,16 +92,12 @@ def sample_posterior(
         values = gather(kept.names, kept.values[:, :: -(-length // _KEPT_DRAWS)])
         watched = watch(join_chains(values))
         watched = watched.reshape(CHAINS, -1, watched.shape[-1])
-        # ArviZ on every day takes as long as a short run, so the worst-looking days go first.
-        diagnostics = diagnose(watched[..., _suspects(watched)])
+        diagnostics = diagnose(watched, int(kept.divergent.sum()))
         needed = length * (1.15 * MIN_ESS / max(diagnostics.ess_min, 1) - 1)
         hopeless = regrouped and walk.gradients > max_gradients / 3 and needed > 4 * room
-        last_round = hopeless or room < length / 8
-        if diagnostics.converged or last_round:
-            diagnostics = diagnose(watched, int(kept.divergent.sum()))
-            if diagnostics.converged or last_round:
-                flags = tuple(_doubts(diagnostics, kept))
-                return Posterior(values, diagnostics, engine.label, flags, tuple(rivals))
+        if diagnostics.converged or hopeless or room < length / 8:
+            flags = tuple(_doubts(diagnostics, kept))
+            return Posterior(values, diagnostics, engine.label, flags, tuple(rivals))
         if diagnostics.rhat_max > _APART_RHAT and not regrouped and length > care.first_draws:
             rivals = walk.regroup(kept)
             latest, kept, regrouped = walk.advance(_PILOT_DRAWS, care.max_depth), None, True
@@ -185,13 +180,6 @@ def _joined(earlier: Chains | None, later: Chains) -> Chains:
         n: np.concatenate([getattr(earlier, n), getattr(later, n)], axis=1) for n in by_draw
     }
     return replace(later, **joined)
-
-
-def _suspects(watched: Floats) -> Ints:
-    """The columns whose draws drift most from one stretch of a chain to another."""
-    above = watched > np.median(watched, axis=(0, 1))
-    drift = np.concatenate([part.mean(axis=1) for part in np.array_split(above, 5, axis=1)])
-    return np.argsort(drift.var(axis=0))[-_SCREENED:]
 
 
 def _doubts(diagnostics: Diagnostics, chains: Chains) -> Iterator[Flag]:
