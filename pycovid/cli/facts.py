@@ -28,7 +28,7 @@ def command(
     *,
     folder: Annotated[
         Path | None,
-        typer.Argument(metavar="[DIR]", help="Output of `pycovid fit`.", show_default=False),
+        typer.Argument(metavar="DIR", help="Output of `pycovid fit`.", show_default=False),
     ] = None,
     study: Annotated[
         str | None,

@@ -32,7 +32,7 @@ class Inputs:
     file: Annotated[
         Path | None,
         typer.Argument(
-            metavar="[FILE]",
+            metavar="FILE",
             help="CSV, TSV or xlsx, gzipped or not; - for standard input. "
             "Without it, JHU's countries and the New York Times' US states.",
             show_default=False,

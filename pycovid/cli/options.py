@@ -36,7 +36,7 @@ EngineName = Annotated[
     str,
     _model("Stan runtime; auto takes CmdStan if it is installed.", metavar="auto|cmdstan|embedded"),
 ]
-Quick = Annotated[bool, _model("Search and sample less, for a first look.", "--quick")]
+Quick = Annotated[bool, _model("A first look: approximate bands, not checked.", "--quick")]
 Population = Annotated[
     float | None, _assumed("People in the location.", "from the data, if known", "N")
 ]
