@@ -38,6 +38,7 @@ monte-carlo: $(READY)
 
 bench: $(READY)
 	PYCOVID_DATA="$(DATA_2021)" $(BIN)/python scripts/bench.py --out "$(OUT)/bench"
+	PYCOVID_DATA="$(DATA_2021)" $(BIN)/python scripts/bench_seeds.py
 	$(BIN)/python scripts/bench_scaling.py
 
 test: $(READY)

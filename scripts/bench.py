@@ -17,6 +17,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import stanli
+from bench_seeds import MOST_WAVES, agreement
 from threadpoolctl import threadpool_limits
 
 import pycovid
@@ -100,14 +101,15 @@ def _measure(series: CountSeries) -> dict[str, float]:
         "invert_1000_s": seconds["inversions"] * 1000 / len(fit.draws("daily")),
         "peak_mb": megabytes,
         **_quick_error(fit, quick),
+        **agreement(series),
     }
 
 
 def _baseline(series: CountSeries) -> dict[str, float]:
     """Default NUTS from our mode, timed like ours from the mode to checked draws."""
     problem = Problem.prepare(series, find_day_zero(series), FitOptions())
-    search, again = (Search(problem, seed, lambda message: None) for seed in (1, 2))
-    waves, waves_again = search.choose(6), again.choose(6)
+    search = Search(problem, 1, lambda message: None)
+    waves = search.choose(MOST_WAVES)
     mode = search.modes[waves][0]
 
     began = time.process_time()
@@ -126,13 +128,10 @@ def _baseline(series: CountSeries) -> dict[str, float]:
     watched = np.hstack([trend[0], growth_rate(trend)])
     checks = diagnose(watched.reshape(BASELINE_CHAINS, -1, watched.shape[-1]))
     seconds = time.process_time() - began
-    height_gap = abs(mode.log_density - again.modes[waves_again][0].log_density)
     return {
         "base_s": seconds,
         "base_rhat": checks.rhat_max,
         "base_ess_per_s": checks.ess_min / seconds,
-        "same_J": float(waves == waves_again),
-        "same_mode": float(waves == waves_again and height_gap < 0.5),
     }
 
 
