@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pycovid.arrays import Floats
+from pycovid.errors import FitError
 from pycovid.flags import Flag
 from pycovid.inference.diagnostics import MAX_RHAT, MIN_ESS, Diagnostics, diagnose
 from pycovid.inference.engines.base import Chains, Engine, Run, gather
@@ -142,7 +143,7 @@ class _Walk:
             max_depth=max_depth,
             cores=self._cores,
         )
-        chains = self._engine.sample(self._density.target, run)
+        chains = _mended(self._engine.sample(self._density.target, run))
         self._points = chains.values[:, -1, : self._density.size]
         self._step_size = float(np.median(chains.step_sizes))
         self.gradients += int(chains.leapfrogs.mean() * CHAINS * (run.warmup + draws))
@@ -170,6 +171,25 @@ class _Walk:
         self._groups[:] = 0
         likely = np.flatnonzero(log_mass > log_mass[best] - _NEAR_BEST)
         return [gather(chains.names, chains.values[chain]) for chain in likely if chain != best]
+
+
+def _mended(chains: Chains) -> Chains:
+    """Treat a draw that Stan could not write as a step that broke down: the chain stays put.
+
+    At the edge of a density, rounding can let a point be accepted and then come out as NaN.
+    """
+    written = ~np.isnan(chains.values).any(axis=-1)
+    if not np.all(np.any(written, axis=1)):
+        raise FitError("The sampler found no usable draws. Try another --seed or --model.")
+    first = written.argmax(axis=1)[:, None]
+    source = np.maximum.accumulate(np.where(written, np.arange(written.shape[1]), first), axis=1)
+    rows = np.arange(len(source))[:, None]
+    return replace(
+        chains,
+        values=chains.values[rows, source],
+        log_density=chains.log_density[rows, source],
+        divergent=chains.divergent | ~written,
+    )
 
 
 def _joined(earlier: Chains | None, later: Chains) -> Chains:

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from pycovid.errors import FitError
 from pycovid.inference.engines import embedded
 from pycovid.inference.engines.base import Target
 from pycovid.inference.metric import covariance_at_mode
@@ -12,6 +13,8 @@ COVARIANCE = np.array([[1.0, 0.0099], [0.0099, 1e-4]])
 PROGRAMS = {
     "ridge": "x ~ multi_normal([3, -1]', [[1, 0.0099], [0.0099, 1e-4]]);",
     "islands": "target += log_mix(0.7, normal_lpdf(x | -20, 1), normal_lpdf(x | 20, 1));",
+    "brittle": 'x ~ std_normal(); } generated quantities { if (x[1] > 2) reject("unwritable");',
+    "broken": 'x ~ std_normal(); } generated quantities { if (x[1] != 0) reject("unwritable");',
 }
 
 
@@ -41,6 +44,19 @@ def test_draws_have_the_targets_moments():
     assert not posterior.flags
     np.testing.assert_allclose(posterior.flat["x"].mean(axis=0), [3, -1], rtol=0.06)
     np.testing.assert_allclose(np.cov(posterior.flat["x"].T), COVARIANCE, rtol=0.25)
+
+
+def test_draws_that_stan_cannot_write_count_as_divergences():
+    posterior = sample("brittle", [[0, 0]])
+    assert posterior.diagnostics.converged
+    assert posterior.diagnostics.divergences > 0
+    assert posterior.flat["x"][:, 0].max() <= 2
+    np.testing.assert_allclose(posterior.flat["x"].std(axis=0), 1, rtol=0.2)
+
+
+def test_a_chain_without_a_usable_draw_is_an_error():
+    with pytest.raises(FitError, match="no usable draws"):
+        sample("broken", [[0, 0]])
 
 
 def test_chains_that_cannot_meet_go_to_one_mode_and_keep_its_rival():
