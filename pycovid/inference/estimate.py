@@ -14,6 +14,7 @@ from pycovid.errors import NothingToFit
 from pycovid.flags import Flag
 from pycovid.inference.counts.model import CountModel
 from pycovid.inference.diagnostics import Diagnostics
+from pycovid.inference.ends import check_ends
 from pycovid.inference.engines.choose import choose_engine
 from pycovid.inference.mixture.model import MixtureModel
 from pycovid.inference.model import Arrays, Model, Progress, Reading, Task, growth_rate
@@ -85,7 +86,7 @@ def estimate(
         *plan.flags,
         *findings.flags,
         *_check_rivals(growth_rate(curves), rivals, series.dates[day_zero:]),
-        *_note_ends(task),
+        *check_ends(task),
     )
     return Estimate(
         day_zero=day_zero,
@@ -125,22 +126,4 @@ def _check_rivals(growth: Floats, rivals: list[Floats], dates: pd.DatetimeIndex)
             f"{np.count_nonzero(apart)} days between {dates[apart][0].date()} and "
             f"{dates[apart][-1].date()}. The bands leave it out, so they are too narrow there. "
             "Compare with --model counts.",
-        )
-
-
-def _note_ends(task: Task) -> Iterator[Flag]:
-    series, threshold = task.series, task.options.threshold
-    if series.before >= threshold:
-        yield Flag(
-            "late-start",
-            f"There were already {series.before:,.0f} {series.quantity} when the series begins, so "
-            f"day 0 is its first day, not the day on which the total reached {threshold:g}.",
-            is_warning=False,
-        )
-    if days := task.options.incomplete_days:
-        yield Flag(
-            "incomplete",
-            f"The last {days} day(s) were marked incomplete. Their counts were left out, and the "
-            "trend there is a projection.",
-            is_warning=False,
         )
