@@ -49,7 +49,7 @@ def location_html(fit: "Fit") -> str:
     """A fit as a notebook shows it."""
     picture = base64.b64encode(png_bytes(plot_location(fit))).decode()
     return (
-        f"<pre>{html.escape(fit.summary())}</pre>"
+        f'<pre style="font-family: monospace">{html.escape(fit.summary())}</pre>'
         f'<img alt="Trend and growth rate" src="data:image/png;base64,{picture}">'
     )
 
