@@ -106,7 +106,8 @@ def test_an_open_quotation_mark_does_not_swallow_rows():
         (b"<!DOCTYPE html><html>", "web page"),
         (b"\xd0\xcf\x11\xe0 and so on", "old or password-protected Excel"),
         (bytes(range(256)), "not text"),
-        (gzip.compress(b"date,deaths\n" * 99)[:-9], "damaged"),
+        # The bytes become the test's id, which parallel workers must agree on: no timestamp.
+        (gzip.compress(b"date,deaths\n" * 99, mtime=0)[:-9], "damaged"),
         (b"PK\x03\x04 and so on", "damaged"),
     ],
 )
