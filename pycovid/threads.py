@@ -1,6 +1,7 @@
-"""Results that do not depend on the number of cores."""
+"""Use of the processor: results that do not depend on the number of cores, and time spent."""
 
 import functools
+import os
 from collections.abc import Callable
 from typing import ParamSpec, TypeVar
 
@@ -19,3 +20,14 @@ def on_one_thread(function: Callable[Arguments, Result]) -> Callable[Arguments, 
             return function(*args, **kwargs)
 
     return limited
+
+
+def cpu_seconds() -> float:
+    """The CPU time of this process and of its finished children, such as CmdStan's chains."""
+    return sum(os.times()[:4])
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

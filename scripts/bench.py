@@ -21,20 +21,20 @@ from bench_seeds import MOST_WAVES, agreement
 from threadpoolctl import threadpool_limits
 
 import pycovid
-from pycovid.curves.family import mixture_trend
-from pycovid.data.series import CountSeries
-from pycovid.data.window import find_day_zero
 from pycovid.epidemic.inversion import EPIDEMIC_MODELS
-from pycovid.inference.diagnostics import diagnose
-from pycovid.inference.engines.base import gather
-from pycovid.inference.mixture.problem import Problem
-from pycovid.inference.mixture.search import Search
-from pycovid.inference.model import growth_rate
-from pycovid.inference.options import FitOptions
-from pycovid.inference.programs import STAN_DIR
+from pycovid.models.options import FitOptions
+from pycovid.models.protocol import growth_rate
+from pycovid.models.waves.family import mixture_trend
+from pycovid.models.waves.problem import WaveProblem
+from pycovid.models.waves.search import Search
 from pycovid.report.style import png_bytes
 from pycovid.results.fit import Fit
 from pycovid.results.fitting import fit_series
+from pycovid.sampling.diagnostics import diagnose
+from pycovid.sampling.engines.base import gather
+from pycovid.sampling.programs import STAN_DIR
+from pycovid.series.counts import CountSeries
+from pycovid.series.window import find_day_zero
 
 LOCATIONS = (
     *("Michigan, US", "Ohio, US", "California, US", "Germany", "India", "Brazil"),
@@ -107,7 +107,7 @@ def _measure(series: CountSeries) -> dict[str, float]:
 
 def _baseline(series: CountSeries) -> dict[str, float]:
     """Default NUTS from our mode, timed like ours from the mode to checked draws."""
-    problem = Problem.prepare(series, find_day_zero(series), FitOptions())
+    problem = WaveProblem.prepare(series, find_day_zero(series), FitOptions())
     search = Search(problem, 1, lambda message: None)
     waves = search.choose(MOST_WAVES)
     mode = search.modes[waves][0]

@@ -4,13 +4,13 @@ from concurrent.futures import ProcessPoolExecutor
 
 import pandas as pd
 
-from pycovid.data.series import CountSeries
-from pycovid.data.sources import load_dataset
-from pycovid.data.window import find_day_zero
-from pycovid.inference.mixture.problem import Problem
-from pycovid.inference.mixture.search import Search
-from pycovid.inference.options import FitOptions
-from pycovid.studies.facts.definitions import find_study
+from pycovid.models.options import FitOptions
+from pycovid.models.waves.problem import WaveProblem
+from pycovid.models.waves.search import Search
+from pycovid.reading.sources.published import load_dataset
+from pycovid.replication.definitions import find_study
+from pycovid.series.counts import CountSeries
+from pycovid.series.window import find_day_zero
 from pycovid.threads import on_one_thread
 
 MOST_WAVES = 6
@@ -19,7 +19,7 @@ SAME_MODE = 0.5  # of log density
 
 @on_one_thread
 def agreement(series: CountSeries) -> dict[str, bool]:
-    problem = Problem.prepare(series, find_day_zero(series), FitOptions())
+    problem = WaveProblem.prepare(series, find_day_zero(series), FitOptions())
     first, second = (Search(problem, seed, lambda message: None) for seed in (1, 2))
     waves, waves_again = first.choose(MOST_WAVES), second.choose(MOST_WAVES)
     gap = abs(first.modes[waves][0].log_density - second.modes[waves_again][0].log_density)

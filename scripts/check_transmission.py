@@ -14,13 +14,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pycovid.data.read import read
-from pycovid.data.series import CountSeries
-from pycovid.studies.transmission.fitting import fit_transmission
-from pycovid.studies.transmission.observations import observe
-from pycovid.studies.transmission.options import TransmissionOptions
-from pycovid.studies.transmission.parameters import Parameters, growth_rate
-from pycovid.studies.transmission.particles import simulate
+from pycovid.models.seir.fitting import fit_transmission
+from pycovid.models.seir.observations import observe
+from pycovid.models.seir.options import TransmissionOptions
+from pycovid.models.seir.parameters import Parameters, seir_growth
+from pycovid.models.seir.particles import simulate
+from pycovid.reading.read import read
+from pycovid.series.counts import CountSeries
 
 POPULATION, DAYS = 2e7, 65
 LOCKDOWN = Parameters(60.0, 0.55, 0.05, 6.0, 22.0, 0.15, 0.15, 0.0, 45.0, 8.0, 15.0, 15.0)
@@ -72,7 +72,7 @@ def recover(runs: int, smoothing: bool) -> None:
     options = TransmissionOptions(particles=100, iterations=0, horizon=1)
     first, spans = pd.Timestamp("2020-03-01"), np.ones(DAYS, np.int64)
     for model, truth in TRUTHS.items():
-        growth, rows = growth_rate(truth.final_rate), []
+        growth, rows = seir_growth(truth.final_rate), []
         for counts in simulate(truth, POPULATION, DAYS, runs, np.random.default_rng(model)):
             # With 101 earlier cases, the sample starts on the first simulated day.
             cases = CountSeries("Simulated", first, counts[:, 0], spans, 101, POPULATION)

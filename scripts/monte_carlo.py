@@ -11,15 +11,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from pycovid.epidemic.simulate import FAMILIES, simulate
 from pycovid.errors import InputError, PycovidError
-from pycovid.inference.options import FitOptions
+from pycovid.evaluation.methods import choose_methods
+from pycovid.evaluation.scores import scoreboard
+from pycovid.models.options import FitOptions
 from pycovid.report.compare_tables import markdown, readable_scores
 from pycovid.report.tables import write_csv
-from pycovid.studies.batch.jobs import RunSettings
-from pycovid.studies.compare.methods import choose_methods
-from pycovid.studies.compare.run import begin, complete
-from pycovid.studies.compare.scores import scoreboard
+from pycovid.runs.folder import OutputFolder
+from pycovid.runs.job import RunSettings
+from pycovid.simulation.simulate import RANDOM_SCENARIOS, simulate
+from pycovid.workflows.compare import begin, complete
 
 FIRST_HELD_OUT_SEED = 1000
 
@@ -46,11 +47,16 @@ def study(asked: argparse.Namespace) -> pd.DataFrame:
     methods = choose_methods(asked.methods, options)
     settings = RunSettings(jobs=asked.jobs, scheduler=asked.scheduler)
     simulations = (
-        simulate(FAMILIES[seed % len(FAMILIES)], noise=asked.noise, days=asked.days, seed=seed)
+        simulate(
+            RANDOM_SCENARIOS[seed % len(RANDOM_SCENARIOS)],
+            noise=asked.noise,
+            days=asked.days,
+            seed=seed,
+        )
         for seed in range(asked.first_seed, asked.first_seed + asked.epidemics)
     )
     begun = [begin(simulation, None, options.threshold) for simulation in simulations]
-    comparisons, _ = complete(begun, methods, asked.out, settings)
+    comparisons, _ = complete(begun, methods, OutputFolder(asked.out, settings), report=False)
     return pd.concat([comparison.scores for comparison in comparisons], ignore_index=True)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pycovid.data.series import CountSeries
+from pycovid.series.counts import CountSeries
 
 GROWTH_TRUTH = {
     "initial_growth": 0.25,

@@ -26,7 +26,7 @@ def counts_fit():
 def _simulated_fit(model):
     from known_truth import two_waves
 
-    from pycovid.inference.options import FitOptions
+    from pycovid.models.options import FitOptions
     from pycovid.results.fitting import fit_series
 
     return fit_series(two_waves(), FitOptions(model=model, engine="embedded"))

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from pycovid.data.read import read
+from pycovid.reading.read import read
 
 FIRST_DAY = date(2020, 2, 20)
 PLACES = ("Côte d'Ivoire", "NA", "Bonaire, Saba")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pycovid.data.series import CountSeries
+from pycovid.series.counts import CountSeries
 
 
 def series_of(counts, name="Testland", **fields):

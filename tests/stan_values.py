@@ -1,7 +1,7 @@
 import numpy as np
 
-from pycovid.inference.engines.base import Run, gather
-from pycovid.inference.engines.embedded import EmbeddedEngine
+from pycovid.sampling.engines.base import Run, gather
+from pycovid.sampling.engines.embedded import EmbeddedEngine
 
 
 def values_at(density, point):

@@ -1,32 +1,57 @@
-"""Data flows one way: a module imports only from its own layer and earlier ones."""
+"""What import-linter's layers leave unchecked: circles, late drawing, and names."""
 
 import ast
+from collections import Counter
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pycovid
 
 PACKAGE = Path(pycovid.__file__).parent
-LAYERS = ["data", "curves", "inference", "epidemic", "results", "baselines", "studies", "report"]
+TREES = {
+    ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): ast.parse(
+        path.read_text(encoding="utf-8")
+    )
+    for path in PACKAGE.rglob("*.py")
+}
 
 
-def test_imports_point_back_along_the_flow():
-    order = {name: rank for rank, name in enumerate([*LAYERS, "cli"])}
-    forward = []
-    for path in PACKAGE.glob("*/**/*.py"):
-        layer = path.relative_to(PACKAGE).parts[0]
-        tree = ast.parse(path.read_text(encoding="utf-8"))
-        for node in ast.walk(tree):
-            if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("pycovid."):
-                target = node.module.split(".")[1]
-                # Results draw themselves by importing the report layer when they are asked to.
-                draws_late = target == "report" and node not in tree.body
-                if order.get(target, -1) > order[layer] and not draws_late:
-                    forward.append(f"{path.relative_to(PACKAGE)} imports {node.module}")
-    assert not forward
+def imported(nodes):
+    return {
+        name
+        for node in nodes
+        if isinstance(node, ast.ImportFrom)
+        for name in (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
+        if name in TREES
+    }
 
 
-def test_every_public_name_loads_and_is_documented():
-    manual = (PACKAGE.parent / "docs/api.md").read_text(encoding="utf-8")
-    for name in pycovid.__all__:
-        assert getattr(pycovid, name).__doc__, name
-        assert f"`{name}" in manual, name
+def is_below_report(module):
+    return module.split(".")[1] not in ("report", "workflows", "cli")
+
+
+def figures(modules):
+    return {module for module in modules if module.startswith("pycovid.report.")}
+
+
+def test_a_result_imports_its_figure_only_when_asked_to_draw():
+    early = [m for m, tree in TREES.items() if is_below_report(m) and figures(imported(tree.body))]
+    assert not early
+
+
+def test_no_imports_go_in_a_circle():
+    graph = {}
+    for module, tree in TREES.items():
+        needed = imported(ast.walk(tree))
+        graph[module] = needed - figures(needed) if is_below_report(module) else needed
+    assert len(list(TopologicalSorter(graph).static_order())) == len(TREES)
+
+
+def test_a_class_name_has_one_meaning():
+    names = Counter(
+        node.name
+        for tree in TREES.values()
+        for node in tree.body
+        if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
+    )
+    assert not [name for name, count in names.items() if count > 1]

@@ -1,14 +1,15 @@
 """`pycovid compare-methods`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from pycovid.cli.conclusion import conclude
+from pycovid.cli.console import show, tell
 from pycovid.cli.groups import with_groups
-from pycovid.cli.inputs import Inputs
-from pycovid.cli.options import ModelOptions, RunOptions, conclude
+from pycovid.cli.inputs import Inputs, report_left_out
+from pycovid.cli.options import ModelOptions, RunOptions
 from pycovid.cli.simulate import SimulationOptions
 from pycovid.errors import InputError
 
@@ -47,26 +48,23 @@ def command(
     The series is a --location, a FILE or a simulated --scenario.
     --model leaves out the other two models.
     """
-    from pycovid.report.compare_page import write_comparisons
-    from pycovid.studies.batch.progress import printable
-    from pycovid.studies.compare.methods import choose_methods, names_with_model
-    from pycovid.studies.compare.run import begin, complete
-    from pycovid.studies.compare.truth import read_truth
+    from pycovid.evaluation.methods import choose_methods, names_with_model
+    from pycovid.evaluation.truth import read_truth
+    from pycovid.workflows.compare import begin, complete
 
-    options, settings = model.fit_options(), run.settings()
+    options, folder = model.fit_options(), run.folder()
     chosen = choose_methods(names_with_model(methods, model.model), options)
     known = None if truth is None else read_truth(truth)
     sources = _sources(inputs, simulation, options.seed)
     if known is not None and len(sources) > 1:
         raise InputError("--truth describes one series: give one --location.")
     begun = [begin(source, known, options.threshold) for source in sources]
-    comparisons, outcomes = complete(begun, chosen, run.out, settings, holdout=holdout)
-    write_comparisons(comparisons, run.out)
-    print("\n\n".join(printable(comparison.summary()) for comparison in comparisons))
+    comparisons, outcomes = complete(begun, chosen, folder, holdout)
+    show("\n\n".join(comparison.summary() for comparison in comparisons))
     for outcome in outcomes:
         if outcome.status == "warning":
-            print(printable(f"Warning: {outcome.location}: {outcome.message}"), file=sys.stderr)
-    print(f"Wrote {run.out / 'report.html'}, methods.csv and scores.csv.", file=sys.stderr)
+            tell(f"Warning: {outcome.location}: {outcome.message}")
+    tell(f"Wrote {run.out / 'report.html'}, methods.csv and scores.csv.")
     conclude(outcomes)
 
 
@@ -79,7 +77,9 @@ def _sources(inputs: Inputs, simulation: SimulationOptions, seed: int) -> list[A
         raise InputError(f"--{next(iter(simulation.given))} needs --scenario or --transmission.")
     if not (inputs.file or inputs.location or inputs.example):
         raise InputError("Say what to compare on: a FILE, --location, --scenario or --example.")
-    chosen = inputs.select()
+    dataset = inputs.select()
+    report_left_out(dataset.problems)
+    chosen = list(dataset.values())
     if len(chosen) > 1 and not inputs.location:
         raise InputError(
             f"{inputs.file} holds {len(chosen):,} locations. "

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from pycovid import __version__
+from pycovid.cli.console import show
 from pycovid.errors import EngineError
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "arviz", "matplotlib", "stanli", "cmdstanpy")
@@ -24,9 +25,9 @@ def command(
     ] = False,
 ) -> None:
     """Show versions, the engine in use, and the data and cache folders."""
-    from pycovid.inference.engines import toolchain
-    from pycovid.inference.engines.choose import choose_engine
-    from pycovid.studies.batch.jobs import available_cores
+    from pycovid.sampling.engines import toolchain
+    from pycovid.sampling.engines.choose import choose_engine
+    from pycovid.threads import available_cores
 
     if install_cmdstan:
         toolchain.install_cmdstan(available_cores())
@@ -48,7 +49,7 @@ def command(
         **_data_lines(),
     }
     for name, text in lines.items():
-        print(f"{name:<10} {text}")
+        show(f"{name:<10} {text}")
 
 
 def _version(library: str) -> str:
@@ -59,7 +60,7 @@ def _version(library: str) -> str:
 
 
 def _data_lines() -> dict[str, str]:
-    from pycovid.data.downloads import FILES, cache_folder, data_folder
+    from pycovid.reading.sources.downloads import FILES, cache_folder, data_folder
 
     def contents(folder: Path) -> str:
         absent = [file.name for file in FILES.values() if not (folder / file.name).is_file()]

@@ -1,26 +1,22 @@
 """`pycovid facts`."""
 
-import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from pycovid.cli.assumptions import AssumptionOptions
+from pycovid.cli.conclusion import conclude
+from pycovid.cli.console import show, tell
 from pycovid.cli.groups import with_groups
-from pycovid.cli.inputs import report_notes
+from pycovid.cli.inputs import report_reading
 from pycovid.cli.options import (
     DEFAULT_OUT,
-    AssumptionOptions,
     ComputeOptions,
     ModelOptions,
     NoFigures,
-    conclude,
 )
 from pycovid.errors import InputError
-
-if TYPE_CHECKING:
-    from pycovid.data.series import CountSeries
-    from pycovid.studies.facts.definitions import Study
 
 
 @with_groups
@@ -58,10 +54,11 @@ def command(
     no_figures: NoFigures = False,
 ) -> None:
     """Test four facts about how growth and R fell, across many locations."""
-    from pycovid.studies.facts.definitions import find_study, simulated_panel
-    from pycovid.studies.facts.result import facts
-    from pycovid.studies.many.fits import load_fits
-    from pycovid.studies.many.fitting import Plan, fit_locations
+    from pycovid.replication.definitions import EXAMPLE, find_study, load_study, study_model
+    from pycovid.replication.result import facts
+    from pycovid.runs.fits import load_fits
+    from pycovid.runs.folder import OutputFolder
+    from pycovid.workflows.fit_many import fit_locations
 
     if example and (folder or study):
         raise InputError("--example brings its own locations: give it without DIR or --study.")
@@ -72,15 +69,19 @@ def command(
 
     is_fitting = example or (published is not None and folder is None)
     if is_fitting:
-        options = model.fit_options(model=published.model if published else "mll")
-        plan = Plan(
-            options=options, assumptions=assumptions, settings=settings, figures=not no_figures
-        )
-        series, missing = (
-            _study_series(published, location) if published else (simulated_panel(options.seed), {})
-        )
+        options = model.fit_options(model=study_model(study or EXAMPLE))
+        dataset = load_study(study or EXAMPLE, location, options.seed)
+        if published:
+            report_reading(dataset)
         out = out or DEFAULT_OUT / (f"study-{study}" if study else "simulated")
-        fits = fit_locations(series, out, plan, unreadable=missing, report=False)
+        fits = fit_locations(
+            dataset,
+            OutputFolder(out, settings),
+            options,
+            assumptions=assumptions,
+            figures=not no_figures,
+            report=False,
+        )
     elif model != ModelOptions():
         raise InputError(
             "Options such as --model and --threshold change the fits, and DIR's are already made. "
@@ -91,28 +92,16 @@ def command(
         out = out or fits.folder
 
     if fits or not is_fitting:
-        print(f"Pooling the fits ({fits.tally()}).", file=sys.stderr)
+        tell(f"Pooling the fits ({fits.tally()}).")
         reassumed = None if is_fitting or assumed == AssumptionOptions() else assumptions
         result = facts(fits, study=study, assumptions=reassumed)
         result.save(out)
-        print(result.summary(), flush=True)
+        show(result.summary())
         for flag in result.flags:
             if flag.is_warning:
-                print(f"Warning: {flag.message}", file=sys.stderr)
-        print(f"Open {out / 'report.html'}", file=sys.stderr)
+                tell(f"Warning: {flag.message}")
+        tell(f"Open {out / 'report.html'}")
     else:
         fits.save()  # with nothing to pool, the report can still give the reasons
     if is_fitting:
         conclude(fits.outcomes)
-
-
-def _study_series(
-    study: "Study", only: list[str] | None
-) -> "tuple[list[CountSeries], dict[str, str]]":
-    from pycovid.data.sources import load_dataset
-
-    dataset = load_dataset()
-    series, missing = study.select(dataset, only)
-    print(dataset.describe_line(series), file=sys.stderr)
-    report_notes(dataset)
-    return series, missing

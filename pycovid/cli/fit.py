@@ -5,13 +5,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from pycovid.cli.assumptions import EpidemicOptions
+from pycovid.cli.conclusion import conclude
+from pycovid.cli.console import show, tell
 from pycovid.cli.groups import with_groups
 from pycovid.cli.inputs import Inputs
-from pycovid.cli.options import EpidemicOptions, ModelOptions, NoFigures, RunOptions, conclude
-from pycovid.errors import InputError
+from pycovid.cli.options import ModelOptions, NoFigures, RunOptions
 
 if TYPE_CHECKING:
-    from pycovid.studies.many.fits import Fits
+    from pycovid.runs.fits import Fits
 
 _MOST_SUMMARIES = 6
 
@@ -33,44 +35,36 @@ def command(
     ] = False,
 ) -> None:
     """Fit each location's trend, growth rate and R. A rerun redoes only what has changed."""
-    from pycovid.results.fit import with_population
-    from pycovid.studies.many.fitting import Plan, fit_locations
+    from pycovid.workflows.fit_many import fit_locations
 
-    plan = Plan(
-        options=model.fit_options(),
-        assumptions=epidemic.assumptions(),
-        settings=run.settings(),
+    options, assumptions, folder = model.fit_options(), epidemic.assumptions(), run.folder()
+    fits = fit_locations(
+        inputs.select(),
+        folder,
+        options,
+        assumptions=assumptions,
+        population=epidemic.population,
         figures=not no_figures,
         warm_start=warm_start,
     )
-    series, unreadable = inputs.select_all()
-    if epidemic.population is not None:
-        if len(series) > 1:
-            raise InputError(
-                f"--population is for one location, and there are {len(series):,}. Choose one "
-                "with --location."
-            )
-        series = [with_population(one, epidemic.population) for one in series]
-    fits = fit_locations(series, run.out, plan, unreadable=unreadable)
     _print_results(fits)
     conclude(fits.outcomes)
 
 
 def _print_results(fits: "Fits") -> None:
     from pycovid.report.fit_report import doubts, latest_table
-    from pycovid.studies.batch.progress import printable
 
     if not fits:
         return
     if len(fits) <= _MOST_SUMMARIES:
         for outcome in fits.outcomes:
             if outcome.has_result:
-                print(printable(outcome.record["summary"]), end="\n\n", flush=True)
+                show(outcome.record["summary"] + "\n")
             # A summary holds its warnings, but nobody may read it if it is redirected.
             if outcome.status == "warning" and not sys.stdout.isatty():
-                print(printable(f"Warning: {outcome.location}: {doubts(outcome)}"), file=sys.stderr)
+                tell(f"Warning: {outcome.location}: {doubts(outcome)}")
     else:
-        print(printable(latest_table(fits).to_string(index=False)), end="\n\n", flush=True)
+        show(latest_table(fits).to_string(index=False) + "\n")
         if any(outcome.status == "warning" for outcome in fits.outcomes):
-            print("Read the warnings in locations.csv or report.html.", file=sys.stderr)
-    print(f"{fits.tally()}. Open {fits.folder / 'report.html'}", file=sys.stderr)
+            tell("Read the warnings in locations.csv or report.html.")
+    tell(f"{fits.tally()}. Open {fits.folder / 'report.html'}")

@@ -1,19 +1,17 @@
 """The options that say which series a command works on."""
 
-import sys
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from pycovid.cli.console import tell
 from pycovid.errors import InputError
 
 if TYPE_CHECKING:
-    from pycovid.data.dataset import Dataset
-    from pycovid.data.options import ReadOptions
-    from pycovid.data.series import CountSeries
+    from pycovid.reading.options import ReadOptions
+    from pycovid.series.dataset import Dataset
 
 _MAX_SKIPS_SHOWN = 10
 
@@ -70,11 +68,11 @@ class Inputs:
 
         With no `quantity` that is deaths, or cases from a file that has nothing else.
         """
-        from pycovid.data.dataset import Dataset
-        from pycovid.data.example import example
-        from pycovid.data.options import QUANTITIES, ReadOptions
-        from pycovid.data.read import read_with
-        from pycovid.data.sources import load_dataset
+        from pycovid.reading.options import QUANTITIES, ReadOptions
+        from pycovid.reading.read import read_with
+        from pycovid.reading.sources.example import example
+        from pycovid.reading.sources.published import load_dataset
+        from pycovid.series.dataset import Dataset
 
         options = self._read_options(quantity)
         if self.file is not None:
@@ -90,41 +88,17 @@ class Inputs:
             raise InputError("The example has deaths only, and cases are needed here.")
         return Dataset([example()])
 
-    def select(self, quantity: str | None = None) -> "list[CountSeries]":
-        """The chosen locations between --start and --end. Says what was read, and what was not."""
-        chosen, left_out = self.select_all(quantity)
-        report_left_out(left_out)
+    def select(self, quantity: str | None = None) -> "Dataset":
+        """The chosen locations between --start and --end. Says what was read."""
+        chosen = self.choose(self.dataset(quantity))
+        report_reading(chosen)
         return chosen
 
-    def select_all(self, quantity: str | None = None) -> "tuple[list[CountSeries], dict[str, str]]":
-        """Like `select`, but hands back the locations left out, with reasons."""
-        dataset = self.dataset(quantity)
-        chosen, left_out = self.choose(dataset)
-        print(dataset.describe_line(chosen), file=sys.stderr)
-        report_notes(dataset, chosen)
-        return chosen, left_out
-
-    def choose(self, dataset: "Dataset") -> "tuple[list[CountSeries], dict[str, str]]":
-        """Apply --location, --start and --end. A location asked for by name is never left out."""
-        from pycovid.data.series import parse_date
-
-        start = None if self.start is None else parse_date(self.start, "--start")
-        end = None if self.end is None else parse_date(self.end, "--end")
-        if start and end and start > end:
-            raise InputError(f"--start {self.start} is after --end {self.end}.")
-        named = {series.name: series for series in map(dataset.__getitem__, self.location or ())}
-        chosen, outside = [], {}
-        for name, series in (named or dataset).items():
-            try:
-                chosen.append(series.between(start, end) if start or end else series)
-            except InputError as error:
-                outside[name] = str(error)
-        if outside and (named or not chosen):
-            raise InputError(next(iter(outside.values())))
-        return chosen, {} if named else dataset.problems | outside
+    def choose(self, dataset: "Dataset") -> "Dataset":
+        return dataset.select(self.location, start=self.start, end=self.end)
 
     def _read_options(self, quantity: str | None) -> "ReadOptions":
-        from pycovid.data.options import ReadOptions
+        from pycovid.reading.options import ReadOptions
 
         return ReadOptions(
             quantity=quantity,
@@ -140,14 +114,19 @@ class Inputs:
         )
 
 
-def report_notes(dataset: "Dataset", chosen: "Iterable[CountSeries] | None" = None) -> None:
-    for note in dataset.notes(chosen):
-        print(f"Note: {note}", file=sys.stderr)
+def report_reading(dataset: "Dataset") -> None:
+    tell(dataset.describe_line(dataset.values()))
+    report_notes(dataset)
+
+
+def report_notes(dataset: "Dataset") -> None:
+    for note in dataset.notes():
+        tell(f"Note: {note}")
 
 
 def report_left_out(reasons: dict[str, str]) -> None:
     for reason in list(reasons.values())[:_MAX_SKIPS_SHOWN]:
-        print(f"Left out: {reason}", file=sys.stderr)
+        tell(f"Left out: {reason}")
     if len(reasons) > _MAX_SKIPS_SHOWN:
         more = len(reasons) - _MAX_SKIPS_SHOWN
-        print(f"Left out: {more:,} more. Name one with --location to see why.", file=sys.stderr)
+        tell(f"Left out: {more:,} more. Name one with --location to see why.")

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from pycovid.cli.console import show, tell
 from pycovid.cli.groups import with_groups
 from pycovid.cli.inputs import Inputs, report_left_out, report_notes
 
 if TYPE_CHECKING:
-    from pycovid.data.dataset import Reading
-    from pycovid.data.series import CountSeries
+    from pycovid.series.counts import CountSeries
+    from pycovid.series.dataset import Reading
 
 _MAX_ROWS = 20
 
@@ -30,10 +31,11 @@ def command(
 ) -> None:
     """Show how a file is read: its columns, dates, locations, gaps and negative days."""
     dataset = inputs.dataset()
-    chosen, left_out = inputs.choose(dataset)
+    selection = inputs.choose(dataset)
+    chosen, left_out = list(selection.values()), selection.problems
     try:
         if as_csv:
-            print(dataset.describe_line(chosen), file=sys.stderr)
+            tell(dataset.describe_line(chosen))
             _print_csv(chosen)
         else:
             for reading in dataset.readings:
@@ -42,15 +44,15 @@ def command(
         sys.stdout.flush()
     except BrokenPipeError:  # as under `head`; Python would complain again on exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    report_notes(dataset, chosen)
+    report_notes(selection)
     report_left_out(left_out)
     if left_out.keys() & dataset.problems.keys():
         raise typer.Exit(1)
 
 
 def _print_csv(chosen: "list[CountSeries]") -> None:
-    from pycovid.data.describe import report_rows
     from pycovid.report.tables import defused
+    from pycovid.series.describe import report_rows
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
@@ -70,11 +72,11 @@ def _print_reading(reading: "Reading") -> None:
         "Meaning": f"{reading.meaning}, {reading.grounds}",
         "Locations": reading.locations,
     }
-    _print("".join(f"{label:<11}{fact}\n" for label, fact in facts.items()))
+    show("".join(f"{label:<11}{fact}\n" for label, fact in facts.items()))
 
 
 def _print_locations(chosen: "list[CountSeries]", limit: int) -> None:
-    from pycovid.data.describe import overview, summarise
+    from pycovid.series.describe import overview, summarise
 
     shown = chosen if len(chosen) <= limit else sorted(chosen, key=lambda s: -s.total)[:limit]
     rows = [overview(series) for series in shown]
@@ -82,14 +84,8 @@ def _print_locations(chosen: "list[CountSeries]", limit: int) -> None:
     widths = {column: max(len(row[column]) for row in rows) for column in rows[0]}
     for row in rows:
         cells = (f"{row[c]:{'>' if c == 'total' else '<'}{width}}" for c, width in widths.items())
-        _print("  ".join(cells).rstrip())
+        show("  ".join(cells).rstrip())
     if len(shown) < len(chosen):
-        _print(f"... and {len(chosen) - limit:,} smaller locations (--all lists them)")
+        show(f"... and {len(chosen) - limit:,} smaller locations (--all lists them)")
     if len(chosen) > 1:
-        _print(f"\nIn all: {summarise(chosen)}.")
-
-
-def _print(text: str) -> None:
-    """Print even where the terminal's encoding lacks some letter of a name."""
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding))
+        show(f"\nIn all: {summarise(chosen)}.")

@@ -1,12 +1,14 @@
 """The `pycovid` command. Command modules import the library late, to keep --help quick."""
 
+import functools
 import sys
 from typing import Annotated
 
 import typer
 
 from pycovid import __version__
-from pycovid.cli import compare, doctor, facts, fit, forecast, inspect, simulate, transmission
+from pycovid.cli import compare, doctor, facts, fit, forecast_cases, inspect, simulate, transmission
+from pycovid.cli.console import in_shell, tell
 from pycovid.errors import EngineError, InputError, PycovidError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -31,19 +33,31 @@ def _root(
     """
 
 
-app.command("fit")(fit.command)
-app.command("facts")(facts.command)
-app.command("compare-methods")(compare.command)
-app.command("simulate")(simulate.command)
-app.command("transmission")(transmission.command)
-app.command("inspect")(inspect.command)
-app.command("forecast-cases")(forecast.command)
-app.command("doctor")(doctor.command)
+@functools.cache
+def flags() -> frozenset[str]:
+    """The flags of every command."""
+    commands = vars(typer.main.get_command(app))["commands"].values()
+    options = [option for command in commands for option in command.params]
+    return frozenset(flag for option in options for flag in (*option.opts, *option.secondary_opts))
+
+
+COMMANDS = {
+    "fit": fit,
+    "facts": facts,
+    "compare-methods": compare,
+    "simulate": simulate,
+    "transmission": transmission,
+    "inspect": inspect,
+    "forecast-cases": forecast_cases,
+    "doctor": doctor,
+}
+for _name, _module in COMMANDS.items():
+    app.command(_name)(in_shell(_module.command, flags))
 
 
 def main() -> None:
     try:
         app(prog_name="pycovid")
     except (PycovidError, OSError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+        tell(f"Error: {error}")
         sys.exit(2 if isinstance(error, InputError | EngineError | OSError) else 1)

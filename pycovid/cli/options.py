@@ -1,8 +1,6 @@
 """Options that mean the same in every command."""
 
-import sys
-from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,35 +9,37 @@ import typer
 from pycovid.errors import InputError
 
 if TYPE_CHECKING:
-    from pycovid.epidemic.assumptions import Assumptions
-    from pycovid.inference.options import FitOptions
-    from pycovid.studies.batch.jobs import Outcome, RunSettings
+    from pycovid.models.options import FitOptions
+    from pycovid.runs.folder import OutputFolder
+    from pycovid.runs.job import RunSettings
 
 DEFAULT_OUT = Path("pycovid-output")
-_MODEL, _EPIDEMIC, _RUN = "Model", "Assumptions behind R (changing them needs no refit)", "Running"
+_MODEL, _RUN = "Model", "Running"
 
 
 def _option(panel: str, text: str, *names: str, **details: Any) -> Any:
     return typer.Option(*names, help=text, rich_help_panel=panel, **details)
 
 
-def _model(text: str, *names: str, **details: Any) -> Any:
+def model_option(text: str, *names: str, **details: Any) -> Any:
     return _option(_MODEL, text, *names, **details)
 
 
-def _assumed(text: str, default: str, metavar: str = "RATE") -> Any:
-    return _option(_EPIDEMIC, text, show_default=default, metavar=metavar)
+def data_option(text: str, metavar: str, *names: str) -> Any:
+    return _option("Data", text, *names, metavar=metavar)
 
 
-Seed = Annotated[int, _model("The same seed gives the same result.", metavar="N")]
+CasePopulation = Annotated[
+    float | None, data_option("People in the location, if not in the data.", "N")
+]
+Seed = Annotated[int, model_option("The same seed gives the same result.", metavar="N")]
 EngineName = Annotated[
     str,
-    _model("Stan runtime; auto takes CmdStan if it is installed.", metavar="auto|cmdstan|embedded"),
+    model_option(
+        "Stan runtime; auto takes CmdStan if it is installed.", metavar="auto|cmdstan|embedded"
+    ),
 ]
-Quick = Annotated[bool, _model("A first look: approximate bands, not checked.", "--quick")]
-Population = Annotated[
-    float | None, _assumed("People in the location.", "from the data, if known", "N")
-]
+Quick = Annotated[bool, model_option("A first look: approximate bands, not checked.", "--quick")]
 Out = Annotated[Path, _option(_RUN, "Folder for the results.", metavar="DIR")]
 NoFigures = Annotated[bool, _option(_RUN, "Skip each location's figure.", "--no-figures")]
 
@@ -47,34 +47,37 @@ NoFigures = Annotated[bool, _option(_RUN, "Skip each location's figure.", "--no-
 @dataclass(frozen=True)
 class ModelOptions:
     model: Annotated[
-        str | None, _model("The model to fit.", metavar="mll|weibull|counts", show_default="mll")
+        str | None,
+        model_option("The model to fit.", metavar="mll|weibull|counts", show_default="mll"),
     ] = None
     components: Annotated[
-        int | None, _model("Number of waves.", metavar="N", show_default="chosen by BIC")
+        int | None, model_option("Number of waves.", metavar="N", show_default="chosen by BIC")
     ] = None
-    max_components: Annotated[int | None, _model("Most waves to try.", metavar="N")] = None
+    max_components: Annotated[int | None, model_option("Most waves to try.", metavar="N")] = None
     threshold: Annotated[
         float | None,
-        _model("Day 0 is when the total reaches this.", metavar="N", show_default="25"),
+        model_option("Day 0 is when the total reaches this.", metavar="N", show_default="25"),
     ] = None
     prior: Annotated[
         list[str] | None,
-        _model("Set a prior's two numbers, as in scale=2,0.05. Repeatable.", metavar="NAME=A,B"),
+        model_option(
+            "Set a prior's two numbers, as in scale=2,0.05. Repeatable.", metavar="NAME=A,B"
+        ),
     ] = None
     penalty: Annotated[
         float | None,
-        _model("Weight that ties fitted to reported cumulative deaths.", metavar="WEIGHT"),
+        model_option("Weight that ties fitted to reported cumulative deaths.", metavar="WEIGHT"),
     ] = None
     d_method: Annotated[
         str | None,
-        _model(
+        model_option(
             "How to estimate the deaths still to come: with the rest, or by turns.",
             metavar="joint|alternate",
             show_default="joint",
         ),
     ] = None
     incomplete_days: Annotated[
-        int | None, _model("Treat the last N days as not yet fully reported.", metavar="N")
+        int | None, model_option("Treat the last N days as not yet fully reported.", metavar="N")
     ] = None
     quick: Quick = False
     engine: EngineName = "auto"
@@ -82,48 +85,14 @@ class ModelOptions:
 
     def fit_options(self, **defaults: Any) -> "FitOptions":
         """The options given, over a command's own `defaults`."""
-        from pycovid.inference.options import FitOptions
+        from pycovid.models.registry import fit_options
 
-        given = _given(self)
+        chosen = given(**vars(self))
         priors = {}
-        for text in given.pop("prior", []):
+        for text in chosen.pop("prior", []):
             name, _, numbers = text.partition("=")
-            priors[name.strip()] = _pair(numbers, f"--prior takes NAME=A,B, not {text!r}.")
-        return FitOptions(**(defaults | given), priors=priors)
-
-
-@dataclass(frozen=True)
-class AssumptionOptions:
-    ifr: Annotated[
-        float | None, _assumed("Share of infections that end in death.", "0.004", "SHARE")
-    ] = None
-    recovery_rate: Annotated[
-        float | None, _assumed("1 / days infectious.", "0.2, or 0.4 with a latent stage")
-    ] = None
-    latency_rate: Annotated[float | None, _assumed("1 / days until infectious.", "0.5")] = None
-    hospital_exit_rate: Annotated[float | None, _assumed("1 / days in hospital.", "1/7")] = None
-    hospitalised_share: Annotated[
-        float | None, _assumed("Share of infections that reach hospital.", "0.04", "SHARE")
-    ] = None
-    generation_interval: Annotated[
-        str | None,
-        _option(_EPIDEMIC, "Also give R for this generation interval, in days.", metavar="MEAN,SD"),
-    ] = None
-
-    def assumptions(self) -> "Assumptions":
-        from pycovid.epidemic.assumptions import Assumptions
-
-        given = _given(self)
-        given.pop("population", None)
-        if (text := self.generation_interval) is not None:
-            complaint = f"--generation-interval takes MEAN,SD in days, such as 5,2, not {text!r}."
-            given["generation_interval"] = _pair(text, complaint)
-        return Assumptions(**given)
-
-
-@dataclass(frozen=True)
-class EpidemicOptions(AssumptionOptions):
-    population: Population = None
+            priors[name.strip()] = parse_pair(numbers, f"--prior takes NAME=A,B, not {text!r}.")
+        return fit_options(**(defaults | chosen), priors=priors)
 
 
 @dataclass(frozen=True)
@@ -141,43 +110,29 @@ class ComputeOptions:
     ] = None  # fmt: skip
 
     def settings(self) -> "RunSettings":
-        from pycovid.studies.batch.jobs import RunSettings
+        from pycovid.runs.job import RunSettings
 
-        return RunSettings(**{name: value for name, value in _given(self).items() if name != "out"})
+        return RunSettings(
+            **given(jobs=self.jobs, scheduler=self.scheduler, time_limit=self.time_limit)
+        )
 
 
 @dataclass(frozen=True)
 class RunOptions(ComputeOptions):
     out: Out = DEFAULT_OUT
 
+    def folder(self) -> "OutputFolder":
+        from pycovid.runs.folder import OutputFolder
 
-def conclude(outcomes: "Iterable[Outcome]") -> None:
-    """Report locations without a result. Exit 1 if any failed, and 2 if all were skipped."""
-    from pycovid.studies.batch.progress import printable
-
-    outcomes = list(outcomes)
-    if len(outcomes) == 1 and outcomes[0].status == "skipped":
-        raise InputError(outcomes[0].message)
-    for status in ("skipped", "failed"):
-        these = [outcome for outcome in outcomes if outcome.status == status]
-        for outcome in these[:10]:
-            named = "" if outcome.message.startswith(outcome.location) else f"{outcome.location}: "
-            print(printable(f"{status.title()}: {named}{outcome.message}"), file=sys.stderr)
-        if len(these) > 10:
-            print(f"{len(these) - 10} more {status}: the tables list them all.", file=sys.stderr)
-    if any(outcome.status == "failed" for outcome in outcomes):
-        raise typer.Exit(1)
-    if not any(outcome.has_result for outcome in outcomes):
-        raise InputError("No location has enough data to fit.")
+        return OutputFolder(self.out, self.settings())
 
 
-def _given(group: Any) -> dict[str, Any]:
+def given(**options: Any) -> dict[str, Any]:
     """The options that were set, so that each default is written in one place: the library."""
-    values = {field.name: getattr(group, field.name) for field in fields(group)}
-    return {name: value for name, value in values.items() if value is not None}
+    return {name: value for name, value in options.items() if value is not None}
 
 
-def _pair(text: str, complaint: str) -> tuple[float, float]:
+def parse_pair(text: str, complaint: str) -> tuple[float, float]:
     try:
         first, second = map(float, text.split(","))
     except ValueError:

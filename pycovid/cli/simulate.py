@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from pycovid.cli.console import show
 from pycovid.cli.groups import with_groups
-from pycovid.cli.options import DEFAULT_OUT, Out, Seed
+from pycovid.cli.options import DEFAULT_OUT, Out, Seed, given
 
 if TYPE_CHECKING:
-    from pycovid.epidemic.simulate import Simulation
+    from pycovid.simulation.simulate import Simulation
 
 
 def _option(text: str, metavar: str, default: str | bool = False) -> Any:
@@ -43,16 +44,16 @@ class SimulationOptions:
 
     @property
     def given(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if value is not None}
+        return given(**vars(self))
 
     def simulate(self, seed: int) -> "Simulation":
-        from pycovid.epidemic.simulate import simulate
-        from pycovid.epidemic.synthetic.paths import read_path
+        from pycovid.simulation.paths import read_path
+        from pycovid.simulation.simulate import simulate
 
-        given = self.given
+        chosen = self.given
         if self.transmission is not None:
-            given["transmission"] = read_path(self.transmission)
-        return simulate(**given, seed=seed)
+            chosen["transmission"] = read_path(self.transmission)
+        return simulate(**chosen, seed=seed)
 
 
 @with_groups
@@ -61,9 +62,9 @@ def command(options: SimulationOptions, seed: Seed = 1, out: Out = DEFAULT_OUT) 
 
     With no options it is a random SEIHRD epidemic with several waves, realistically reported.
     """
-    from pycovid.report.simulation import describe, write_simulation
+    from pycovid.report.simulation import simulation_text
 
     simulation = options.simulate(seed)
-    write_simulation(simulation, out)
-    print(describe(simulation))
-    print(f"Wrote {out / 'deaths.csv'} and {out / 'truth.csv'}.")
+    simulation.save(out)
+    show(simulation_text(simulation))
+    show(f"Wrote {out / 'deaths.csv'} and {out / 'truth.csv'}.")

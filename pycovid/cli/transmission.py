@@ -1,16 +1,24 @@
 """`pycovid transmission`."""
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from pycovid.cli.case_options import Population, data_option, given, model_option
+from pycovid.cli.conclusion import conclude
+from pycovid.cli.console import show, tell
 from pycovid.cli.groups import with_groups
-from pycovid.cli.inputs import Inputs, report_notes
-from pycovid.cli.options import NoFigures, RunOptions, Seed, conclude
+from pycovid.cli.inputs import Inputs, report_reading
+from pycovid.cli.options import (
+    CasePopulation,
+    NoFigures,
+    RunOptions,
+    Seed,
+    data_option,
+    given,
+    model_option,
+)
 from pycovid.errors import InputError
 
 
@@ -24,12 +32,12 @@ def command(
     deaths_column: Annotated[
         str | None, data_option("Column of deaths; --column names that of cases.", "NAME")
     ] = None,
-    population: Population = None,
+    population: CasePopulation = None,
     model: Annotated[
         int | None,
         model_option(
             "1: constant transmission. 2: it changes. 3: so does detection.",
-            "1|2|3",
+            metavar="1|2|3",
             show_default="chosen by likelihood ratio tests",
         ),
     ] = None,
@@ -41,12 +49,14 @@ def command(
             rich_help_panel="Model",
         ),
     ] = False,
-    horizon: Annotated[int | None, model_option("Days to project.", show_default="60")] = None,
+    horizon: Annotated[
+        int | None, model_option("Days to project.", metavar="N", show_default="60")
+    ] = None,
     particles: Annotated[
-        int | None, model_option("Particles in each filter.", show_default="500")
+        int | None, model_option("Particles in each filter.", metavar="N", show_default="500")
     ] = None,
     iterations: Annotated[
-        int | None, model_option("Passes of iterated filtering.", show_default="10")
+        int | None, model_option("Passes of iterated filtering.", metavar="N", show_default="10")
     ] = None,
     seed: Seed = 1,
     no_figures: NoFigures = False,
@@ -57,17 +67,16 @@ def command(
 
     Example: pycovid transmission --location Italy --end 2020-05-06
     """
-    from pycovid.report.transmission import write_transmission
-    from pycovid.studies.batch.progress import printable
-    from pycovid.studies.transmission.options import TransmissionOptions
-    from pycovid.studies.transmission.study import run_transmission, study_pairs, with_deaths
-
-    options = TransmissionOptions(
-        **given(model=model, horizon=horizon, particles=particles, iterations=iterations),
-        smoothing=not no_smoothing,
-        seed=seed,
+    from pycovid.report.transmission import transmission_text
+    from pycovid.series.dataset import Dataset
+    from pycovid.workflows.transmission import (
+        check_numba,
+        study_pairs,
+        transmission_many,
+        with_deaths,
     )
-    settings = run.settings()
+
+    check_numba()
     if str(deaths or inputs.file) == str(inputs.file) == "-":
         raise InputError(
             "Standard input can be read only once. Give the deaths with --deaths FILE."
@@ -84,19 +93,26 @@ def command(
             f"This model needs deaths too. Give their file with --deaths FILE, or their column "
             f"with --deaths-column NAME. ({error})"
         ) from None
-    cases, _ = inputs.choose(all_cases)
-    is_alone = len(all_cases) == 1
+    cases, is_alone = list(inputs.choose(all_cases).values()), len(all_cases) == 1
     if inputs.location or is_alone:
         pairs = [with_deaths(series, all_deaths, is_alone=is_alone) for series in cases]
     else:
         pairs = study_pairs(cases, all_deaths, countries_only=inputs.file is None)
-        print(f"Locations large enough: {len(pairs)}. --location takes any other.", file=sys.stderr)
-    for dataset, chosen in zip((all_cases, all_deaths), zip(*pairs, strict=True), strict=True):
-        print(printable(dataset.describe_line(chosen)), file=sys.stderr)
-        report_notes(dataset)
-    outcomes = run_transmission(
-        pairs, options, run.out, settings, population=population, figures=not no_figures
+        tell(f"Locations large enough: {len(pairs)}. --location takes any other.")
+    chosen_cases = Dataset((pair[0] for pair in pairs), all_cases.readings)
+    chosen_deaths = Dataset((pair[1] for pair in pairs), all_deaths.readings)
+    report_reading(chosen_cases)
+    report_reading(chosen_deaths)
+    result = transmission_many(
+        chosen_cases,
+        chosen_deaths,
+        **given(model=model, horizon=horizon, particles=particles, iterations=iterations),
+        **given(**vars(run)),
+        population=population,
+        figures=not no_figures,
+        smoothing=not no_smoothing,
+        seed=seed,
     )
-    print(printable(write_transmission(outcomes, run.out)))
-    print(f"Wrote transmission.csv, projections.csv and report.html in {run.out}", file=sys.stderr)
-    conclude(outcomes)
+    show(transmission_text(result))
+    tell(f"Wrote transmission.csv, projections.csv and report.html in {run.out}")
+    conclude(result.outcomes)

@@ -27,18 +27,17 @@ class Assumptions:
     def __post_init__(self) -> None:
         for name in ("recovery_rate", "latency_rate", "hospital_exit_rate"):
             if (rate := getattr(self, name)) is not None and not 0 < rate < math.inf:
-                raise InputError(f"--{name.replace('_', '-')} must be above 0, not {rate}.")
+                raise InputError(f"`{name}` must be above 0, not {rate}.")
         for name in ("ifr", "hospitalised_share"):
             if not 0 < (share := getattr(self, name)) <= 1:
                 raise InputError(
-                    f"--{name.replace('_', '-')} is a share above 0 and at most 1 "
-                    f"(0.004 for 0.4%), not {share}."
+                    f"`{name}` is a share above 0 and at most 1 (0.004 for 0.4%), not {share}."
                 )
         if self.generation_interval is not None:
             days = tuple(map(float, self.generation_interval))
             if len(days) != 2 or not all(0 < value <= 100 for value in days):
                 raise InputError(
-                    "--generation-interval takes a mean and a standard deviation in days, each "
+                    "`generation_interval` takes a mean and a standard deviation in days, each "
                     f"above 0 and at most 100, not {self.generation_interval}."
                 )
             object.__setattr__(self, "generation_interval", days)

@@ -1,6 +1,5 @@
 """What `pycovid forecast-cases` writes, and its fan charts."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -8,15 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
-from pycovid.arrays import BANDS
-from pycovid.report.case_pages import as_text, console_text, linked_table, location_sections
+from pycovid.evaluation.scores import score_table
+from pycovid.models.case_growth.result import CaseForecast
+from pycovid.report.case_pages import console_text, linked_table, outcome_sections, table_text
 from pycovid.report.html import Block, Section, Table, write_page
 from pycovid.report.style import ACCENT, DATA, ESTIMATE, draw_bands, new_figure, use_date_axis
-from pycovid.report.tables import write_csv
-from pycovid.studies.batch.jobs import Outcome
-from pycovid.studies.case_forecast.result import COLUMNS, CaseForecast
-from pycovid.studies.case_forecast.scores import score_table
-from pycovid.studies.case_records import rows, stack
+from pycovid.report.tables import write_tables
+from pycovid.runs.records import RunTables
 
 _FORMATS = dict.fromkeys(
     ("reported_cases", "forecast_cases", "forecast_cases_low", "forecast_cases_high"), ",.0f"
@@ -70,31 +67,30 @@ def _finish(panel: Axes, reported: pd.Series, keep_in_view: float, title: str) -
     panel.legend(edgecolor="none", fontsize=8)
 
 
-def write_forecasts(outcomes: Sequence[Outcome], folder: Path) -> str:
-    """Write the tables and the report, and return the text for the console."""
-    table, trials = rows(outcomes, COLUMNS), stack(outcomes, "backtest")
-    banded = ["location", "date", "quantity", *BANDS]
-    write_csv(stack(outcomes, "forecast"), folder / "forecast.csv", columns=banded)
-    write_csv(stack(outcomes, "parameters"), folder / "forecast_parameters.csv")
-    write_csv(table, folder / "forecast_locations.csv")
-    text = console_text(outcomes, table[_SHOWN], _FORMATS)
+def case_forecasts_text(result: RunTables) -> str:
+    text = console_text(result.outcomes, result["forecast_locations"][_SHOWN], _FORMATS)
+    if "backtest" not in result.tables:
+        return text
+    pooled = table_text(score_table(result["backtest"], []), _SCORE_FORMATS)
+    return f"{text}\n\n{_SCORES_MEAN}\n{pooled}"
+
+
+def write_case_forecasts(result: RunTables, folder: Path) -> None:
+    outcomes, table = result.outcomes, result["forecast_locations"]
+    write_tables(result.tables, folder)
     blocks: list[Block] = [
         "The model describes one wave that slows as cases mount. It cannot foresee another.",
         Section("Cumulative cases, with 95% bands", [linked_table(table[_SHOWN], _FORMATS)]),
     ]
-    if len(trials):
-        write_csv(trials, folder / "backtest.csv")
-        write_csv(score_table(trials, ["location"]), folder / "backtest_scores.csv")
-        pooled = score_table(trials, [])
-        blocks.append(Section("Backtest", [_SCORES_MEAN, Table(pooled, formats=_SCORE_FORMATS)]))
-        text += f"\n\n{_SCORES_MEAN}\n{as_text(pooled, _SCORE_FORMATS)}"
+    if "backtest" in result.tables:
+        pooled = Table(score_table(result["backtest"], []), formats=_SCORE_FORMATS)
+        blocks.append(Section("Backtest", [_SCORES_MEAN, pooled]))
     else:  # an earlier run's scores would pass for this one's
         for name in ("backtest.csv", "backtest_scores.csv"):
             (folder / name).unlink(missing_ok=True)
     write_page(
         folder / "report.html",
         "Forecasts of cases",
-        [*blocks, *location_sections(outcomes, folder)],
+        [*blocks, *outcome_sections(outcomes, folder)],
         subtitle="The Richmond Fed's model of case growth",
     )
-    return text

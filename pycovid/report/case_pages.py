@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from pycovid.files import replacing
 from pycovid.report.html import Block, Link, Note, Picture, Section, Table
 from pycovid.report.style import png_bytes
-from pycovid.report.tables import safe_name
-from pycovid.studies.batch.jobs import Outcome
+from pycovid.runs.job import Outcome
+from pycovid.runs.names import safe_name
 
 
 def saved_picture(figure: Figure, path: Path, caption: str) -> Picture:
@@ -26,7 +26,7 @@ def linked_table(table: pd.DataFrame, formats: dict[str, str]) -> Table:
     return Table(shown, formats={name.replace("_", " "): spec for name, spec in formats.items()})
 
 
-def location_sections(outcomes: Sequence[Outcome], folder: Path) -> Iterator[Section]:
+def outcome_sections(outcomes: Sequence[Outcome], folder: Path) -> Iterator[Section]:
     for outcome in outcomes:
         blocks: list[Block] = [] if outcome.has_result else [Note(outcome.message)]
         for line in outcome.record.get("summary", "").splitlines():
@@ -40,10 +40,10 @@ def console_text(outcomes: Sequence[Outcome], table: pd.DataFrame, formats: dict
     """A few locations in words; many as the rows of `table`."""
     if len(outcomes) <= 3:
         return "\n\n".join(one.record["summary"] for one in outcomes if one.has_result)
-    return as_text(table, formats)
+    return table_text(table, formats)
 
 
-def as_text(table: pd.DataFrame, formats: dict[str, str]) -> str:
+def table_text(table: pd.DataFrame, formats: dict[str, str]) -> str:
     shown = table.copy()
     for name, spec in formats.items():
         shown[name] = ["" if pd.isna(value) else format(value, spec) for value in table[name]]

@@ -8,8 +8,8 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from pycovid.arrays import BANDS
 from pycovid.errors import InputError
+from pycovid.evaluation.comparison import Comparison
 from pycovid.report.style import ACCENT, DATA, ESTIMATE, draw_bands, new_figure
-from pycovid.studies.compare.comparison import Comparison
 
 _ROW_INCHES = 2.0
 
@@ -28,7 +28,7 @@ def comparison_figure(comparison: Comparison, last_day: int | None = None) -> Fi
         if result.table is not None
     }
     if not tables:
-        raise InputError("Every method failed, so there is nothing to draw. See `scores`.")
+        raise InputError("Every method failed, so there is nothing to draw. See the scores.")
     truth = pd.DataFrame(comparison.truth).reindex(dates)
 
     pairs = 2 if len(tables) > 3 else 1

@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from pycovid.evaluation.comparison import Comparison
+from pycovid.evaluation.scores import LAST_EARLY_DAY
 from pycovid.files import replacing
 from pycovid.report.compare_figure import comparison_figure
-from pycovid.report.compare_tables import explain_scores, heading, readable_scores
+from pycovid.report.compare_tables import comparison_title, explain_scores, readable_scores
 from pycovid.report.html import Block, Note, Picture, Section, Table, write_page
 from pycovid.report.style import png_bytes
-from pycovid.report.tables import safe_name, write_csv
-from pycovid.studies.compare.comparison import Comparison
-from pycovid.studies.compare.scores import LAST_EARLY_DAY
+from pycovid.report.tables import write_csv
+from pycovid.runs.names import safe_name
 
 _FIGURES = {
     "whole-period": (None, "Each method's trend and growth rate over the whole period."),
@@ -22,7 +23,8 @@ def write_comparisons(comparisons: Sequence[Comparison], folder: Path) -> None:
     write_csv((comparison.estimates for comparison in comparisons), folder / "methods.csv")
     write_csv((comparison.scores for comparison in comparisons), folder / "scores.csv")
     sections = (
-        Section(heading(each), _blocks(each, folder, len(comparisons) > 1)) for each in comparisons
+        Section(comparison_title(each), _blocks(each, folder, len(comparisons) > 1))
+        for each in comparisons
     )
     write_page(folder / "report.html", "Methods compared", sections)
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from pycovid.studies.compare.comparison import Comparison
+from pycovid.evaluation.comparison import Comparison
 
 # Column: heading, multiplier, format.
 _LAYOUT = {
@@ -56,11 +56,11 @@ def explain_scores(comparison: Comparison) -> list[str]:
             "evidence, so do not rank on small differences."
         )
     elif comparison.truth is None and scores["missing_growth"].notna().any():
-        lines.append("No days were held out: --holdout is 0, or the series is too short.")
+        lines.append("No days were held out: `holdout` is 0, or the series is too short.")
     return lines
 
 
-def heading(comparison: Comparison) -> str:
+def comparison_title(comparison: Comparison) -> str:
     first, last = comparison.day_zero.date(), comparison.series.dates[-1].date()
     return f"{comparison.series.name}: {first} (day 0) to {last}"
 
@@ -68,7 +68,9 @@ def heading(comparison: Comparison) -> str:
 def summary_text(comparison: Comparison) -> str:
     table = readable_scores(comparison.scores)
     lines = ["  ".join(cells).rstrip() for cells in _aligned(table)]
-    return "\n".join([heading(comparison), "", *lines, "", *explain_scores(comparison)]).rstrip()
+    return "\n".join(
+        [comparison_title(comparison), "", *lines, "", *explain_scores(comparison)]
+    ).rstrip()
 
 
 def markdown(table: pd.DataFrame) -> str:

@@ -5,10 +5,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, MaxNLocator, NullFormatter
 
+from pycovid.epidemic.inversion import EPIDEMIC_MODELS
+from pycovid.replication.panel import EARLY_DAYS
+from pycovid.replication.result import Facts
 from pycovid.report.overview_figure import GROWTH_LABEL, draw_paths
 from pycovid.report.style import ACCENT, DATA, ESTIMATE, PALETTE, draw_bands, new_figure
-from pycovid.studies.facts.panel import EARLY_DAYS, MODELS
-from pycovid.studies.facts.result import Facts
 
 _CLOSE_UP = 2 * EARLY_DAYS
 
@@ -75,7 +76,7 @@ def reproduction_figure(facts: Facts) -> Figure:
     figure, (middle, spread, causes) = new_figure(
         1, 3, title=_titled(facts, "The reproduction number, R"), size=(11, 4)
     )
-    for model, colour in zip(MODELS, PALETTE, strict=False):
+    for model, colour in zip(EPIDEMIC_MODELS, PALETTE, strict=False):
         table = facts.reproduction.loc[model].loc[:_CLOSE_UP]
         middle.plot(table["median"], color=colour, label=model.upper())
         spread.plot(table["sd"], color=colour)

@@ -6,15 +6,15 @@ from pathlib import Path
 import pandas as pd
 
 from pycovid.files import replacing
+from pycovid.replication.beside_study import BesideStudy
+from pycovid.replication.panel import EARLY_DAYS
+from pycovid.replication.result import Facts
+from pycovid.replication.verdicts import Fact
 from pycovid.report import facts_figures
 from pycovid.report.fit_report import location_sections
 from pycovid.report.html import Block, Note, Picture, Section, Table, write_page
 from pycovid.report.style import png_bytes
 from pycovid.report.tables import write_csv
-from pycovid.studies.facts.comparison import Comparison
-from pycovid.studies.facts.panel import EARLY_DAYS
-from pycovid.studies.facts.result import Facts
-from pycovid.studies.facts.verdicts import Fact
 
 _FIGURES = (
     (
@@ -137,7 +137,7 @@ def _fall_table(facts: Facts) -> Table | None:
     return Table(table, f"From day 0 to day {EARLY_DAYS}, averaged over locations.", formats)
 
 
-def _comparison(study: Comparison) -> Iterator[Block]:
+def _comparison(study: BesideStudy) -> Iterator[Block]:
     yield Table(
         study.measures,
         "Published figures are from Atkeson, Kopecky and Zha. They do not define their half-life; "

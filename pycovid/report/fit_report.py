@@ -8,9 +8,10 @@ import pandas as pd
 from pycovid.arrays import BANDS
 from pycovid.report.html import Block, Link, Note, Picture, Section, Table, compact_png, write_page
 from pycovid.report.overview_figure import overview_figure
-from pycovid.report.tables import safe_name, write_csv
-from pycovid.studies.batch.jobs import Outcome
-from pycovid.studies.many.fits import Fits
+from pycovid.report.tables import write_csv
+from pycovid.runs.fits import Fits
+from pycovid.runs.job import Outcome
+from pycovid.runs.names import safe_name
 
 ESTIMATE_COLUMNS = ("location", "date", "day", "quantity", *BANDS)
 # Figures grow by a third in the page and again in a message, and mail servers stop near 20 MB.

@@ -16,6 +16,7 @@ from PIL import Image
 from pycovid import __version__
 from pycovid.files import replacing
 from pycovid.report.style import png_bytes
+from pycovid.spelling import spelled
 
 _WIDEST_PICTURE = 1100  # pixels
 
@@ -96,6 +97,7 @@ def write_page(path: Path, title: str, blocks: Iterable[Block], *, subtitle: str
         lstrip_blocks=True,
     )
     environment.filters["kind"] = lambda block: type(block).__name__
+    environment.filters["spelled"] = spelled
     pieces = environment.get_template("page.html").generate(
         title=title, subtitle=subtitle, blocks=blocks, version=__version__
     )

@@ -2,7 +2,6 @@
 
 import base64
 import html
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,14 +10,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from pycovid.report.style import ACCENT, DATA, draw_bands, new_figure, png_bytes, use_date_axis
-
-if TYPE_CHECKING:
-    from pycovid.results.fit import Fit
+from pycovid.results.summary import summarise_fit
+from pycovid.results.tables import FitTables
 
 _CLOSE_UP = 31
 
 
-def plot_location(fit: "Fit") -> Figure:
+def plot_location(fit: FitTables) -> Figure:
     approximate = ", approximate" if fit.options.quick else ""
     title = f"{fit.location} ({fit.model} model{approximate})"
     figure, (daily, total, growth, close_up) = new_figure(2, 2, title=title, size=(10, 6.4))
@@ -45,16 +43,16 @@ def plot_location(fit: "Fit") -> Figure:
     return figure
 
 
-def location_html(fit: "Fit") -> str:
+def location_html(fit: FitTables) -> str:
     """A fit as a notebook shows it."""
     picture = base64.b64encode(png_bytes(plot_location(fit))).decode()
     return (
-        f'<pre style="font-family: monospace">{html.escape(fit.summary())}</pre>'
+        f'<pre style="font-family: monospace">{html.escape(summarise_fit(fit))}</pre>'
         f'<img alt="Trend and growth rate" src="data:image/png;base64,{picture}">'
     )
 
 
-def _draw_daily(panel: Axes, fit: "Fit") -> None:
+def _draw_daily(panel: Axes, fit: FitTables) -> None:
     trend, reported = fit.daily(), fit.reports()
     per_day = reported["count"] / reported["days"]
     middle = reported.index - pd.to_timedelta((reported["days"] - 1) / 2, unit="D")

@@ -2,15 +2,15 @@
 
 from pathlib import Path
 
-from pycovid.epidemic.simulate import Simulation
 from pycovid.errors import InputError
 from pycovid.report.tables import write_csv
+from pycovid.simulation.simulate import Simulation
 
 
 def write_simulation(simulation: Simulation, folder: Path) -> None:
     """deaths.csv, which `pycovid fit` reads, and truth.csv."""
     if folder.is_file():
-        raise InputError(f"--out must be a folder, and {folder} is a file.")
+        raise InputError(f"`out` must be a folder, and {folder} is a file.")
     series = simulation.series
     reports = series.daily.rename("daily_deaths").reset_index()
     if series.population is not None:
@@ -20,7 +20,7 @@ def write_simulation(simulation: Simulation, folder: Path) -> None:
         write_csv(table, folder / f"{name}.csv")
 
 
-def describe(simulation: Simulation) -> str:
+def simulation_text(simulation: Simulation) -> str:
     series, truth = simulation.series, simulation.truth
     day_zero = truth.index[truth["day"] == 0][0]
     return (

@@ -1,14 +1,12 @@
 """CSV files that are safe to open in a spreadsheet."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from pycovid.files import replacing
-from pycovid.studies.batch.names import safe_name
-
-__all__ = ["defused", "safe_name", "write_csv"]
+from pycovid.spelling import spelled
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -36,8 +34,15 @@ def write_csv(
             file.write(",".join(columns) + "\n")
 
 
+def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
+    for name, table in tables.items():
+        write_csv(table, folder / f"{name}.csv")
+
+
 def _as_text(table: pd.DataFrame) -> pd.DataFrame:
     """`table` with an apostrophe before any text that a spreadsheet would run as a formula."""
+    if "message" in table:
+        table["message"] = table["message"].map(spelled, na_action="ignore")
     for name in table.select_dtypes(exclude=["number", "bool", "datetime"]):
         table[name] = table[name].astype(object).map(defused)
     return table

@@ -1,18 +1,15 @@
 """What `pycovid transmission` writes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
 
-from pycovid.arrays import BANDS
-from pycovid.report.case_pages import console_text, linked_table, location_sections, saved_picture
+from pycovid.report.case_pages import console_text, linked_table, outcome_sections, saved_picture
 from pycovid.report.html import Block, Note, Section, write_page
-from pycovid.report.tables import write_csv
-from pycovid.report.transmission_figures import fits_figure, growth_figure, projections_figure
-from pycovid.studies.batch.jobs import Outcome
-from pycovid.studies.case_records import rows, stack
-from pycovid.studies.transmission.result import COLUMNS
+from pycovid.report.tables import write_tables
+from pycovid.report.transmission_figures import final_growth_figure, fits_figure, projections_figure
+from pycovid.runs.records import RunTables
 
 _FORMATS = {
     "model": ".0f",
@@ -26,22 +23,22 @@ _SHOWN = ["location", "verdict", *_FORMATS, "status"]
 _MOST_PANELS = 60
 
 
-def write_transmission(outcomes: Sequence[Outcome], folder: Path) -> str:
-    """Write the tables, figures and report, and return the text for the console."""
-    table, fitted = rows(outcomes, COLUMNS), stack(outcomes, "fitted")
-    banded = ["location", "date", "quantity", *BANDS]
-    write_csv(table, folder / "transmission.csv")
-    write_csv(stack(outcomes, "models"), folder / "transmission_models.csv")
-    write_csv(stack(outcomes, "projection"), folder / "projections.csv", columns=banded)
-    write_csv(
-        fitted, folder / "transmission_fits.csv", columns=[*banded, "mean", "reported", "smoothed"]
-    )
+def transmission_text(result: RunTables) -> str:
+    table = result["transmission"]
+    text = console_text(result.outcomes, table[_SHOWN], _FORMATS)
+    estimated = table[table["verdict"].notna()]
+    return f"{text}\n\n{_headline(estimated)}" if len(estimated) > 1 else text
+
+
+def write_transmission(result: RunTables, folder: Path) -> None:
+    outcomes, table, fitted = result.outcomes, result["transmission"], result["transmission_fits"]
+    write_tables(result.tables, folder)
     done = table[table["verdict"].notna()]
     blocks = [
         *(_overview(done, fitted, folder / "figures") if len(done) > 1 else ()),
-        "Unless run with --no-smoothing, intervals are too narrow: smoothing hides noise.",
+        "Unless run with `smoothing=False`, intervals are too narrow: smoothing hides noise.",
         Section("All locations", [linked_table(table[_SHOWN], _FORMATS)]),
-        *location_sections(outcomes, folder),
+        *outcome_sections(outcomes, folder),
     ]
     write_page(
         folder / "report.html",
@@ -49,8 +46,6 @@ def write_transmission(outcomes: Sequence[Outcome], folder: Path) -> str:
         blocks,
         subtitle="The model of Romero-Severson, Hengartner, Meadors and Ke (2020)",
     )
-    text = console_text(outcomes, table[_SHOWN], _FORMATS)
-    return f"{text}\n\n{_headline(done)}" if len(done) > 1 else text
 
 
 def _headline(done: pd.DataFrame) -> str:
@@ -66,7 +61,7 @@ def _headline(done: pd.DataFrame) -> str:
 def _overview(done: pd.DataFrame, fitted: pd.DataFrame, folder: Path) -> Iterator[Block]:
     yield Note(_headline(done), "plain")
     yield saved_picture(
-        growth_figure(done),
+        final_growth_figure(done),
         folder / "transmission_growth.png",
         "The growth of infections that the final transmission rate implies.",
     )

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, PercentFormatter, StrMethodFormatter
 
+from pycovid.models.seir.result import Transmission
 from pycovid.report.style import ACCENT, DATA, ESTIMATE, draw_bands, new_figure, use_date_axis
-from pycovid.studies.transmission.result import Transmission
 
 _COLOURS = {"cases": ESTIMATE, "deaths": ACCENT}
 _THOUSANDS = "{x:,.0f}"
@@ -84,7 +84,7 @@ def fits_figure(fitted: pd.DataFrame) -> Figure:
     return figure
 
 
-def growth_figure(table: pd.DataFrame) -> Figure:
+def final_growth_figure(table: pd.DataFrame) -> Figure:
     """`table` holds rows of transmission.csv."""
     figure, panel = _ranked(table, "final_growth", "Final growth rate, with its 99% interval")
     panel.axvline(0, color=ACCENT, linewidth=1.2)

@@ -1,181 +1,27 @@
 """The fit that users hold."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-import pandas as pd
-
-from pycovid.arrays import BANDS, Floats, bands
-from pycovid.data.series import CountSeries
-from pycovid.epidemic.assumptions import Assumptions
-from pycovid.errors import InputError
-from pycovid.flags import Flag
-from pycovid.inference.diagnostics import Diagnostics, to_arviz
-from pycovid.inference.estimate import TREND_MODELS, Estimate
-from pycovid.inference.options import FitOptions
-from pycovid.inference.sampling import join_chains
-from pycovid.results.quantities import Quantities, doubling_times
+from pycovid.results.storage import observed_dataset, open_fit, posterior_dataset, save_fit
+from pycovid.results.summary import Summary, summarise_fit
+from pycovid.results.tables import FitTables
+from pycovid.sampling.diagnostics import to_arviz
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from pycovid.results.summary import Summary
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Fit(FitTables):
     """One location's estimated trend, and all that follows from it. Made by `pycovid.fit`.
 
     Tables are indexed by date from day 0, with the columns q2.5, q16, median, q84 and q97.5: the
     posterior median within its central 68% and 95% bands.
     """
 
-    series: CountSeries
-    options: FitOptions
-    assumptions: Assumptions
-    seconds: float  # of CPU
-    _estimate: Estimate
-
-    @property
-    def location(self) -> str:
-        return self.series.name
-
-    @property
-    def model(self) -> str:
-        return self.options.model
-
-    @property
-    def dates(self) -> pd.DatetimeIndex:
-        return self.series.dates[self._estimate.day_zero :]
-
-    @property
-    def components(self) -> int:
-        """J for a mixture; for the count model, the number of waves that its trend shows."""
-        return self._estimate.components
-
-    @property
-    def bic(self) -> pd.DataFrame:
-        """BIC by number of waves. For the count model, the evidence by roughness."""
-        return self._estimate.selection.copy()
-
-    @property
-    def engine(self) -> str:
-        return self._estimate.engine
-
-    @property
-    def diagnostics(self) -> Diagnostics:
-        return self._estimate.diagnostics
-
-    @cached_property
-    def flags(self) -> tuple[Flag, ...]:
-        """Warnings and notes on this fit."""
-        return (*self._estimate.flags, *self._quantities.check(self.dates))
-
-    @property
-    def status(self) -> str:
-        return "warning" if any(flag.is_warning for flag in self.flags) else "ok"
-
-    @property
-    def quantities(self) -> list[str]:
-        """The names that `draws` and `table` take."""
-        return self._quantities.names
-
-    def draws(self, quantity: str) -> Floats:
-        """A quantity by (draw, day). NaN where a draw is outside the epidemic model."""
-        return self._quantities.draws(quantity)
-
-    def table(self, quantity: str) -> pd.DataFrame:
-        if quantity == "doubling_time":
-            return pd.DataFrame(doubling_times(bands(self.draws("growth"))), self.dates)
-        if quantity == "probability_growing":
-            chance = self.probability_growing()
-            return pd.DataFrame(dict.fromkeys(BANDS, chance))
-        return pd.DataFrame(bands(self.draws(quantity)), self.dates)
-
-    def daily(self) -> pd.DataFrame:
-        return self.table("daily")
-
-    def cumulative(self) -> pd.DataFrame:
-        return self.table("cumulative")
-
-    def growth(self) -> pd.DataFrame:
-        """The growth rate of the trend, per day: 0.3 for 30%."""
-        return self.table("growth")
-
-    def doubling_time(self) -> pd.DataFrame:
-        """Days to double at each quantile of growth. A negative value is a halving time."""
-        return self.table("doubling_time")
-
-    def probability_growing(self) -> pd.Series:
-        chance = (self.draws("growth") > 0).mean(axis=0)
-        return pd.Series(chance, self.dates, name="probability_growing")
-
-    def renewal_r(self, mean: float, sd: float) -> pd.DataFrame:
-        """R from the renewal equation, for a gamma generation interval in days."""
-        assumptions = replace(self.assumptions, generation_interval=(mean, sd))
-        return self.assuming(assumptions).table("r_renewal")
-
-    def invert(
-        self, model: str = "sir", *, population: float | None = None, **rates: float
-    ) -> pd.DataFrame:
-        """R and, with a population, the transmission rate β/γ and the compartments' shares.
-
-        `model` is sir, seird, sihrd or seihrd, and `rates` are fields of `Assumptions`. Columns
-        are (quantity, band), so `fit.invert("sir")["r"]` is a table like the others.
-        """
-        fit = self.assuming(self.assumptions.changed(**rates), population)
-        inverted = fit._quantities.inversion(model.lower())
-        tables = {name: pd.DataFrame(bands(draws), self.dates) for name, draws in inverted.items()}
-        return pd.concat(tables, axis=1, names=["quantity", "band"])
-
-    def assuming(
-        self, assumptions: Assumptions | None = None, population: float | None = None
-    ) -> "Fit":
-        """The same fit under other disease assumptions or another population."""
-        series = self.series if population is None else with_population(self.series, population)
-        return replace(self, series=series, assumptions=assumptions or self.assumptions)
-
-    def reports(self) -> pd.DataFrame:
-        """The data as the model took them: `count`, the `days` it covers, and `set_aside`."""
-        reading = self._estimate.reading
-        table = pd.DataFrame(
-            {"count": reading.counts, "days": reading.spans, "set_aside": reading.set_aside != 0},
-            self.dates[: len(reading.counts)],
-        )
-        return table[table["days"] > 0]
-
-    def estimates(self) -> pd.DataFrame:
-        """Every quantity in one tidy table, as in estimates.csv."""
-        return pd.concat(self._tidy(), ignore_index=True)
-
-    def record(self) -> dict[str, Any]:
-        """This fit's row of locations.csv."""
-        flags = sorted(self.flags, key=lambda flag: not flag.is_warning)
-        return {
-            "location": self.location,
-            "status": self.status,
-            "model": self.model,
-            "components": self.components,
-            "start": self.dates[0].date().isoformat(),
-            "days": len(self.dates),
-            "rhat_max": self.diagnostics.rhat_max,
-            "ess_min": self.diagnostics.ess_min,
-            "divergences": self.diagnostics.divergences,
-            "seconds": round(self.seconds, 2),
-            "message": " ".join(flag.message for flag in flags),
-            "engine": self.engine,
-            "flags": " ".join(flag.code for flag in flags),
-        }
-
-    def summary(self) -> "Summary":
+    def summary(self) -> Summary:
         """The latest day's figures, then how the fit went. Text that also displays in Jupyter."""
-        from pycovid.results.summary import summarise
-
-        return summarise(self)
+        return summarise_fit(self)
 
     def plot(self) -> "Figure":
         """Daily and cumulative counts with the data, growth with R, and the first 30 days."""
@@ -185,14 +31,10 @@ class Fit:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a netCDF file that `pycovid.load_fit` opens."""
-        from pycovid.results.storage import save_fit
-
         save_fit(self, path)
 
     def to_arviz(self) -> Any:
         """The draws of the parameters, trend and growth rate, in ArviZ's container."""
-        from pycovid.results.storage import observed_dataset, posterior_dataset
-
         posterior = posterior_dataset(self).assign_coords(date=self.dates)
         shape = (posterior.sizes["chain"], posterior.sizes["draw"], -1)
         for name in ("daily", "growth"):
@@ -207,30 +49,7 @@ class Fit:
 
         return location_html(self)
 
-    def __getstate__(self) -> dict[str, Any]:
-        # The cached curves are a hundred times the size of the draws behind them.
-        return {name: value for name, value in vars(self).items() if name != "_quantities"}
 
-    @cached_property
-    def _quantities(self) -> Quantities:
-        estimate, series = self._estimate, self.series
-        trend = TREND_MODELS[self.model].trend(
-            join_chains(estimate.values), estimate.constants, len(self.dates), 3
-        )
-        earlier = series.before + series.evened()[: estimate.day_zero].sum()
-        daily = trend[0].copy()
-        daily[:, : len(estimate.reading.set_aside)] += estimate.reading.set_aside
-        cumulative = earlier + np.cumsum(daily, axis=1)
-        return Quantities(trend, cumulative, self.assumptions, series)
-
-    def _tidy(self) -> Iterator[pd.DataFrame]:
-        labels = {"location": self.location, "date": self.dates, "day": range(len(self.dates))}
-        for quantity in self.quantities:
-            table = self.table(quantity).reset_index(drop=True)
-            yield pd.DataFrame(labels | {"quantity": quantity}).join(table)
-
-
-def with_population(series: CountSeries, population: float) -> CountSeries:
-    if not 1 <= population < np.inf:
-        raise InputError(f"--population must be a number of people, not {population}.")
-    return replace(series, population=float(population))
+def load_fit(path: str | PathLike[str]) -> Fit:
+    """Open a fit that `Fit.save` or `pycovid fit` wrote."""
+    return open_fit(path, Fit)

@@ -1,23 +1,22 @@
 """Fitting one series."""
 
-import os
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 import pandas as pd
 from rich.console import Console
 
-from pycovid.data.convert import as_series
-from pycovid.data.series import CountSeries, DateLike
 from pycovid.epidemic.assumptions import Assumptions
-from pycovid.errors import FitWarning
-from pycovid.inference.estimate import estimate
-from pycovid.inference.model import Progress
-from pycovid.inference.options import FitOptions
-from pycovid.inference.sampling import CHAINS
-from pycovid.results.fit import Fit, with_population
-from pycovid.threads import on_one_thread
+from pycovid.flags import warn_of
+from pycovid.models.estimate import estimate
+from pycovid.models.options import FitOptions
+from pycovid.models.protocol import Progress
+from pycovid.models.registry import fit_options
+from pycovid.reading.convert import as_series
+from pycovid.results.fit import Fit
+from pycovid.sampling.nuts import CHAINS
+from pycovid.series.counts import CountSeries, DateLike
+from pycovid.threads import available_cores, cpu_seconds, on_one_thread
 
 
 def fit(
@@ -65,7 +64,7 @@ def fit(
         jobs: The cores to use. It does not change the result.
         progress: Show the current stage on a terminal or in a notebook.
     """
-    options = FitOptions(
+    options = fit_options(
         model=model,
         components=components,
         max_components=max_components,
@@ -81,20 +80,17 @@ def fit(
     counts = as_series(series)
     if start is not None or end is not None:
         counts = counts.between(start, end)
-    if population is not None:
-        counts = with_population(counts, population)
+    counts = counts.with_population(population)
     with _spinner(progress) as show:
         result = fit_series(
             counts,
             options,
             assumptions=assumptions,
-            cores=jobs or os.cpu_count() or 1,
+            cores=jobs or available_cores(),
             progress=show,
             previous=previous,
         )
-    for flag in result.flags:
-        if flag.is_warning:
-            warnings.warn(f"{result.location}: {flag.message}", FitWarning, stacklevel=2)
+    warn_of(result.location, result.flags)
     return result
 
 
@@ -109,21 +105,17 @@ def fit_series(
     previous: Fit | None = None,
 ) -> Fit:
     """`fit` for callers that hold validated options and report the flags themselves."""
-    began = cpu_seconds()
+    began, assumptions = cpu_seconds(), assumptions or Assumptions()
     warm_start = previous._estimate.mode if previous and previous.model == options.model else None
     found = estimate(
         series,
         options,
+        assumptions,
         cores=min(max(cores, 1), CHAINS),
         progress=progress or (lambda message: None),
         warm_start=warm_start,
     )
-    return Fit(series, options, assumptions or Assumptions(), cpu_seconds() - began, found)
-
-
-def cpu_seconds() -> float:
-    """The CPU time of this process and of its finished children, such as CmdStan's chains."""
-    return sum(os.times()[:4])
+    return Fit(series, options, assumptions, cpu_seconds() - began, found)
 
 
 @contextmanager

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from pycovid.arrays import Floats, in_blocks
-from pycovid.data.series import CountSeries
 from pycovid.epidemic.assumptions import Assumptions
 from pycovid.epidemic.inversion import EPIDEMIC_MODELS, invert
 from pycovid.epidemic.renewal import renewal_r
 from pycovid.errors import InputError
 from pycovid.flags import Flag
-from pycovid.inference.model import growth_rate
+from pycovid.models.protocol import growth_rate
+from pycovid.series.counts import CountSeries
 
 
 class Quantities:
@@ -90,15 +90,15 @@ class Quantities:
         if self._population and total > 0.9 * self._assumptions.ifr * self._population:
             yield Flag(
                 "population-exhausted",
-                f"With --ifr {self._assumptions.ifr:g}, {total:,.0f} {self._series.quantity} would "
+                f"With `ifr={self._assumptions.ifr:g}`, {total:,.0f} {self._series.quantity} would "
                 f"have infected nearly all of {self._population:,.0f} people, or more. The "
-                "transmission rate is unreliable, and blank once nobody is left. Check --ifr and "
-                "--population. Growth and R are unaffected.",
+                "transmission rate is unreliable, and blank once nobody is left. Check `ifr` and "
+                "`population`. Growth and R are unaffected.",
             )
         if self._unscaled and self._series.population:
             yield Flag(
                 "no-ifr",
-                f"For a transmission rate from {self._series.quantity}, give --ifr: the share of "
+                f"For a transmission rate from {self._series.quantity}, give `ifr`: the share of "
                 "infections that this series counts.",
                 is_warning=False,
             )

@@ -4,29 +4,32 @@ import json
 from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from pycovid import __version__
-from pycovid.data.series import CountSeries
 from pycovid.epidemic.assumptions import Assumptions
 from pycovid.errors import InputError
 from pycovid.files import replacing
 from pycovid.flags import Flag
-from pycovid.inference.diagnostics import Diagnostics
-from pycovid.inference.estimate import TREND_MODELS, Estimate
-from pycovid.inference.model import Reading
-from pycovid.inference.options import FitOptions
-from pycovid.results.fit import Fit
+from pycovid.models.estimate import Estimate
+from pycovid.models.options import FitOptions
+from pycovid.models.protocol import TakenReports
+from pycovid.models.registry import find_model
+from pycovid.results.tables import FitTables
+from pycovid.sampling.diagnostics import Diagnostics
+from pycovid.series.counts import CountSeries
 
 # A file holds parameters, not curves. Changing how curves follow from them changes the format.
 FORMAT_VERSION = 1
 
+Opened = TypeVar("Opened", bound=FitTables)
 
-def save_fit(fit: Fit, path: str | PathLike[str]) -> None:
+
+def save_fit(fit: FitTables, path: str | PathLike[str]) -> None:
     estimate = fit._estimate
     about = {
         "format_version": FORMAT_VERSION,
@@ -58,8 +61,7 @@ def save_fit(fit: Fit, path: str | PathLike[str]) -> None:
         xr.DataTree.from_dict(groups).to_netcdf(scratch, engine="h5netcdf")
 
 
-def load_fit(path: str | PathLike[str]) -> Fit:
-    """Open a fit that `Fit.save` or `pycovid fit` wrote."""
+def open_fit(path: str | PathLike[str], kind: type[Opened]) -> Opened:
     if not Path(path).is_file():
         raise InputError(f"There is no saved fit at {path}.")
     try:
@@ -69,15 +71,15 @@ def load_fit(path: str | PathLike[str]) -> Fit:
                     f"{path} has format version {version}, and this pycovid reads up to "
                     f"{FORMAT_VERSION}. Upgrade pycovid to open it."
                 )
-            return _restore(tree.load())
+            return _restore(tree.load(), kind)
     except InputError:
         raise
     except (OSError, KeyError, ValueError, TypeError) as error:
         raise InputError(f"{path} is not a fit saved by pycovid, or it is damaged.") from error
 
 
-def posterior_dataset(fit: Fit) -> xr.Dataset:
-    dimensions = TREND_MODELS[fit.model].dimensions
+def posterior_dataset(fit: FitTables) -> xr.Dataset:
+    dimensions = find_model(fit.model).dimensions
     draws = xr.Dataset(
         {
             name: (("chain", "draw", *dimensions[name]), values)
@@ -104,7 +106,7 @@ def _arrays(tree: xr.DataTree, group: str) -> dict[str, Any]:
     return {str(name): array.values for name, array in tree.children[group].data_vars.items()}
 
 
-def _restore(tree: xr.DataTree) -> Fit:
+def _restore(tree: xr.DataTree, kind: type[Opened]) -> Opened:
     about, observed, search = tree.attrs, tree["observed_data"], tree["search"].to_dataset()
     population = float(observed.attrs["population"])
     series = CountSeries(
@@ -118,7 +120,7 @@ def _restore(tree: xr.DataTree) -> Fit:
     estimate = Estimate(
         day_zero=int(about["day_zero"]),
         values=_arrays(tree, "posterior"),
-        reading=Reading(**_arrays(tree, "reading")),
+        reading=TakenReports(**_arrays(tree, "reading")),
         constants=_arrays(tree, "constant_data"),
         mode=search["mode"].values,
         components=int(about["components"]),
@@ -131,4 +133,4 @@ def _restore(tree: xr.DataTree) -> Fit:
     )
     options = FitOptions(**json.loads(about["options"]))
     assumptions = Assumptions(**json.loads(about["assumptions"]))
-    return Fit(series, options, assumptions, float(about["seconds"]), estimate)
+    return kind(series, options, assumptions, float(about["seconds"]), estimate)

@@ -2,14 +2,11 @@
 
 import textwrap
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pycovid.arrays import bands
-
-if TYPE_CHECKING:
-    from pycovid.results.fit import Fit
+from pycovid.results.tables import FitTables
 
 
 class Summary(str):
@@ -19,7 +16,7 @@ class Summary(str):
         return str(self)
 
 
-def summarise(fit: "Fit") -> Summary:
+def summarise_fit(fit: FitTables) -> Summary:
     lines = [f"{fit.location} on {fit.dates[-1].date()} (median and 95% band)"]
     lines += [f"  {label:<22}{value}" for label, value in _latest(fit)]
     lines += [
@@ -39,7 +36,7 @@ def summarise(fit: "Fit") -> Summary:
     return Summary("\n".join(lines))
 
 
-def _latest(fit: "Fit") -> Iterator[tuple[str, str]]:
+def _latest(fit: FitTables) -> Iterator[tuple[str, str]]:
     small = fit.draws("daily")[:, -1].mean() < 20
     yield f"Daily {fit.series.quantity}", _band(fit, "daily", ",.1f" if small else ",.0f")
     yield "Growth a day", _band(fit, "growth", "+.1%")
@@ -63,7 +60,7 @@ def _latest(fit: "Fit") -> Iterator[tuple[str, str]]:
         yield "Susceptible (SIR)", _band(fit, "susceptible_sir", ".1%")
 
 
-def _band(fit: "Fit", quantity: str, style: str, day: int = -1) -> str:
+def _band(fit: FitTables, quantity: str, style: str, day: int = -1) -> str:
     low, _, middle, _, high = (band[0] for band in bands(fit.draws(quantity)[:, [day]]).values())
     if np.isnan(middle):
         return "outside the model"

@@ -39,8 +39,8 @@ def run(tmp_path, monkeypatch):
 def outbreaks(tmp_path):
     """One epidemic that shrinks, one that grows, one too short to fit and one too small."""
     pytest.importorskip("numba")
-    from pycovid.studies.transmission.parameters import Parameters
-    from pycovid.studies.transmission.particles import simulate
+    from pycovid.models.seir.parameters import Parameters
+    from pycovid.models.seir.particles import simulate
 
     parts = []
     for name, infectious, final_rate, days in (
@@ -127,7 +127,7 @@ def test_without_numba_the_command_says_what_to_install():
 
 def test_the_kernels_compile_where_no_cache_can_be_written():
     pytest.importorskip("numba")
-    from pycovid.studies.transmission.compiled import compiled
+    from pycovid.models.seir.compiled import compiled
 
     # A function with no source file has nowhere to be cached.
     assert compiled(eval("lambda x: x + 1"))(1) == 2

@@ -77,5 +77,5 @@ def test_renewal_r_of_steady_growth_is_the_gamma_closed_form(mean, sd):
     "given", [{"ifr": 4}, {"recovery_rate": 0}, {"generation_interval": (5, -1)}]
 )
 def test_impossible_assumptions_name_their_option(given):
-    with pytest.raises(InputError, match="--" + next(iter(given)).replace("_", "-")):
+    with pytest.raises(InputError, match=f"`{next(iter(given))}`"):
         Assumptions(**given)

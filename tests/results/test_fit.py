@@ -6,7 +6,7 @@ from known_truth import growth_of, series_of, two_wave_trend, two_waves, weibull
 
 import pycovid
 from pycovid.errors import InputError, NothingToFit
-from pycovid.inference.diagnostics import _arviz
+from pycovid.sampling.diagnostics import _arviz
 
 BANDS = ["q2.5", "q16", "median", "q84", "q97.5"]
 
@@ -123,7 +123,7 @@ def test_batches_point_to_the_count_model():
     counts[6::7] += counts[5::7][: len(counts[6::7])]
     counts[5::7] = 0
     (flag,) = (f for f in quick(series_of(counts), components=2).flags if f.code == "batches")
-    assert "--model counts" in flag.message
+    assert "`model='counts'`" in flag.message
 
 
 def test_a_wave_that_begins_abruptly_is_flagged():
@@ -136,14 +136,14 @@ def test_a_wave_that_begins_abruptly_is_flagged():
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"model": "sir"}, "--model must be one of"),
-        ({"components": 0}, "--components"),
-        ({"components": 15}, "too few for --components"),
-        ({"threshold": -1}, "--threshold"),
+        ({"model": "sir"}, "`model` must be one of"),
+        ({"components": 0}, "`components`"),
+        ({"components": 15}, "too few for `components`"),
+        ({"threshold": -1}, "`threshold`"),
         ({"priors": {"size": (1, 1)}}, "no prior 'size'"),
         ({"priors": {"shape": (0, 1)}}, "two positive numbers"),
-        ({"population": 0}, "--population"),
-        ({"start": "3/4/2020"}, "--start must be a date"),
+        ({"population": 0}, "`population`"),
+        ({"start": "3/4/2020"}, "`start` must be a date"),
     ],
 )
 def test_bad_options_name_their_cause(options, cause):
@@ -152,7 +152,7 @@ def test_bad_options_name_their_cause(options, cause):
 
 
 def test_incomplete_days_cannot_swallow_the_series():
-    with pytest.raises(NothingToFit, match="--incomplete-days"):
+    with pytest.raises(NothingToFit, match="`incomplete_days="):
         pycovid.fit(two_waves(60), incomplete_days=60, engine="embedded")
 
 

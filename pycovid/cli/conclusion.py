@@ -1,0 +1,30 @@
+"""How a command ends."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import typer
+
+from pycovid.cli.console import tell
+from pycovid.errors import InputError
+
+if TYPE_CHECKING:
+    from pycovid.runs.job import Outcome
+
+
+def conclude(outcomes: "Iterable[Outcome]") -> None:
+    """Report locations without a result. Exit 1 if any failed, and 2 if all were skipped."""
+    outcomes = list(outcomes)
+    if len(outcomes) == 1 and outcomes[0].status == "skipped":
+        raise InputError(outcomes[0].message)
+    for status in ("skipped", "failed"):
+        these = [outcome for outcome in outcomes if outcome.status == status]
+        for outcome in these[:10]:
+            named = "" if outcome.message.startswith(outcome.location) else f"{outcome.location}: "
+            tell(f"{status.title()}: {named}{outcome.message}")
+        if len(these) > 10:
+            tell(f"{len(these) - 10} more {status}: the tables list them all.")
+    if any(outcome.status == "failed" for outcome in outcomes):
+        raise typer.Exit(1)
+    if not any(outcome.has_result for outcome in outcomes):
+        raise InputError("No location has enough data to fit.")

@@ -1,1 +1,0 @@
-"""Each family of trend curves: values and derivatives, in NumPy."""

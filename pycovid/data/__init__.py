@@ -1,1 +1,0 @@
-"""Files, downloads and examples, turned into one validated series type."""

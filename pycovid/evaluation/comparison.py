@@ -1,0 +1,90 @@
+"""The result of comparing methods on one series."""
+
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from pycovid.arrays import BANDS
+from pycovid.evaluation.methods import MethodResult
+from pycovid.evaluation.scores import holdout_error, score_growth
+from pycovid.sampling.diagnostics import Diagnostics
+from pycovid.series.counts import CountSeries
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_LIMITS = [name for name in BANDS if name != "median"]
+METHOD_COLUMNS = [
+    *("location", "date", "method", "daily", "growth", "day", "predicted"),
+    *(f"{quantity}_{limit}" for quantity in ("daily", "growth") for limit in _LIMITS),
+]
+SCORE_COLUMNS = [
+    *("location", "method", "status", "rmse_early", "rmse_later", "coverage", "coverage_turning"),
+    *("band_width", "missing_growth", "holdout_error", "seconds", "components", "converged"),
+    *("rhat_max", "ess_min", "divergences", "message"),
+]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """Several methods' estimates for one series, with their scores."""
+
+    series: CountSeries
+    day_zero: pd.Timestamp
+    results: tuple[MethodResult, ...]
+    truth: pd.DataFrame | None = None
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """The rows of methods.csv: each method's trend and growth rate on each day."""
+        tables = [
+            result.table.reset_index(names="date").assign(
+                location=self.series.name, method=result.name, day=range(len(result.table))
+            )
+            for result in self.results
+            if result.table is not None
+        ]
+        stacked = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+        return stacked.reindex(columns=METHOD_COLUMNS)
+
+    @property
+    def scores(self) -> pd.DataFrame:
+        """The rows of scores.csv, one a method. Errors and widths are per day: 0.01 is a point."""
+        return pd.DataFrame(map(self._score, self.results)).reindex(columns=SCORE_COLUMNS)
+
+    def summary(self) -> str:
+        """The scores as a table of text."""
+        from pycovid.report.compare_tables import summary_text
+
+        return summary_text(self)
+
+    def plot(self, *, days: int | None = None) -> "Figure":
+        """Each method's trend and growth rate, up to day `days` or over the whole period."""
+        from pycovid.report.compare_figure import comparison_figure
+
+        return comparison_figure(self, days)
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write methods.csv, scores.csv, the figures and report.html into `folder`."""
+        from pycovid.report.compare_page import write_comparisons
+
+        write_comparisons([self], Path(folder))
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _score(self, result: MethodResult) -> dict[str, Any]:
+        row = {"location": self.series.name, "method": result.name, **result.record}
+        if (table := result.table) is None:
+            return row
+        row["missing_growth"] = table["growth"].isna().mean()
+        if pd.notna(row.get("rhat_max")):
+            row["converged"] = Diagnostics(row["rhat_max"], row["ess_min"]).converged
+        if "predicted" in table:
+            row["holdout_error"] = holdout_error(table["predicted"], self.series)
+        if self.truth is not None:
+            row |= score_growth(table, self.truth["growth"])
+        return row

@@ -1,1 +1,0 @@
-"""From a series to posterior draws: search, sampling and diagnostics."""

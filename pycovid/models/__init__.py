@@ -1,0 +1,1 @@
+"""One folder a model, and the steps that all trend models share."""

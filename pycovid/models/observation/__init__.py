@@ -1,0 +1,1 @@
+"""The reporting process: how a count model's daily trend becomes the reports."""

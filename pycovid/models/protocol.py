@@ -1,0 +1,111 @@
+"""What a trend model provides, so that sampling, checks and outputs are written once."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from pycovid.arrays import Floats, Ints
+from pycovid.epidemic.assumptions import Assumptions
+from pycovid.flags import Flag
+from pycovid.models.options import FitOptions
+from pycovid.models.priors import Priors
+from pycovid.sampling.engines.embedded import Density, Mode
+from pycovid.sampling.nuts import Care
+from pycovid.series.counts import CountSeries
+
+Arrays = dict[str, Floats]
+Dimensions = Mapping[str, tuple[str, ...]]
+Progress = Callable[[str], None]
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """One series to fit. `series` stops before any incomplete days; `days` includes them."""
+
+    series: CountSeries
+    day_zero: int
+    days: int
+    options: FitOptions
+    progress: Progress
+    warm_start: Floats | None = None  # the mode of an earlier fit of the same model
+    assumptions: Assumptions = field(default_factory=Assumptions)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What a model's search hands to the sampler."""
+
+    density: Density
+    modes: list[Mode]
+    constants: Arrays  # what `trend` needs besides the draws
+    selection: pd.DataFrame  # the score of each size of model that was tried
+    max_gradients: int
+    covariance: Floats | None = None
+    flags: tuple[Flag, ...] = ()
+    care: Care | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class TakenReports:
+    """The reports as a model took them, by day from day 0. See `CountSeries`."""
+
+    counts: Floats
+    spans: Ints
+    set_aside: Floats  # the part of a count that is in the total but not in the trend
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """What a model makes of its own draws."""
+
+    values: Arrays  # the variables worth keeping, as (chain, draw, ...)
+    components: int
+    flags: tuple[Flag, ...]
+    reading: TakenReports
+
+
+class TrendModel(ABC):
+    """A model whose Stan program is stan/NAME.stan. Draws are (draw, ...) unless said otherwise."""
+
+    priors: Priors  # those that a user can set, with their defaults
+    dimensions: Dimensions  # of each kept variable, after chain and draw
+
+    @abstractmethod
+    def search(self, task: Task) -> Plan:
+        """Find the modes at which the chains start."""
+
+    @abstractmethod
+    def trend(self, values: Arrays, constants: Arrays, days: int, order: int) -> list[Floats]:
+        """Daily counts and their first `order` derivatives, as (draw, day) arrays."""
+
+    @abstractmethod
+    def review(self, task: Task, plan: Plan, values: Arrays, trend: list[Floats]) -> Findings:
+        """Choose what to keep of the (chain, draw, ...) `values`, and check the fit."""
+
+    @abstractmethod
+    def predict(
+        self,
+        values: Arrays,
+        constants: Arrays,
+        dates: pd.DatetimeIndex,
+        days_ahead: int,
+        rng: np.random.Generator,
+    ) -> Floats:
+        """Counts as they will be reported after the fitted `dates`, as (draw, day)."""
+
+    def own_quantities(self, values: Arrays, constants: Arrays, days: int) -> Arrays:
+        """What it estimates besides the trend, as (draw, day). These must converge too."""
+        return {}
+
+    def assumed(self, assumptions: Assumptions) -> object:
+        """The assumptions on which the draws depend. When they change, the model is refitted."""
+        return None
+
+
+def growth_rate(trend: list[Floats]) -> Floats:
+    """The derivative of the log trend. Missing where the trend has underflowed to 0."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.where(trend[0] > 0, trend[1] / trend[0], np.nan)

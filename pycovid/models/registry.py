@@ -1,0 +1,47 @@
+"""Finding a trend model by name. A folder's `TREND_MODELS` is found without being listed."""
+
+from dataclasses import fields
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from pycovid.errors import InputError
+from pycovid.models.options import FitOptions
+from pycovid.models.priors import check_prior
+from pycovid.models.protocol import TrendModel
+from pycovid.series.names import listed
+
+
+@cache
+def trend_models() -> dict[str, TrendModel]:
+    """The papers' models, then the others in alphabetical order."""
+    folders = sorted(path.parent.name for path in Path(__file__).parent.glob("*/model.py"))
+    found: dict[str, TrendModel] = {}
+    for folder in dict.fromkeys(["waves", *folders]):
+        found |= getattr(import_module(f"pycovid.models.{folder}.model"), "TREND_MODELS", {})
+    return found
+
+
+def find_model(name: str) -> TrendModel:
+    if name not in trend_models():
+        raise InputError(f"`model` must be one of {', '.join(trend_models())}, not {name!r}.")
+    return trend_models()[name]
+
+
+def fit_options(**given: Any) -> FitOptions:
+    """A user's options, checked against the model that they name."""
+    known = [option.name for option in fields(FitOptions)]
+    if unknown := [name for name in given if name not in known]:
+        raise InputError(
+            f"There is no option {unknown[0]!r}. The model's options are {listed(known, 30)}."
+        )
+    options = FitOptions(**given)
+    priors = find_model(options.model).priors
+    for name, pair in options.priors.items():
+        if name not in priors:
+            raise InputError(
+                f"The {options.model} model has no prior {name!r}. It has: {', '.join(priors)}."
+            )
+        check_prior(name, *pair)
+    return options

@@ -1,0 +1,51 @@
+"""The modified log-logistic wave, whose growth rate is bounded."""
+
+import numpy as np
+
+from pycovid.arrays import Floats
+from pycovid.models.waves.family import MIN_WIDTH, Family, Values
+
+_TYPICAL_SHIFT = 4.0
+_LOG_ODDS = np.array([-2.0, 0.25])  # as in stan/functions/mll.stanfunctions
+
+
+def _curve(age: Floats, wave: Values, order: int) -> list[Floats]:
+    # H = ((x + q)/a)^b - (q/a)^b and F = H / (1 + H)
+    a, b, q = wave["scale"], wave["shape"], wave["shift"]
+    shifted = age + q
+    power = np.exp(np.minimum(b * np.log(shifted / a), 600))
+    survival = 1 / (1 + (power - np.exp(b * np.log(q / a))))
+    curves = [survival]
+    if order >= 1:
+        hazard = power * survival * b / shifted
+        curves.append(hazard * survival)
+    if order >= 2:
+        bend = (b - 1) / shifted
+        growth = bend - 2 * hazard
+        curves.append(curves[1] * growth)
+    if order >= 3:
+        growth_slope = -bend / shifted - 2 * hazard * (bend - hazard)
+        curves.append(curves[1] * (growth**2 + growth_slope))
+    return curves
+
+
+def _place(middle: float, width: float, shape: float) -> tuple[float, ...]:
+    scale = shape * max(width, 1.25 * MIN_WIDTH)
+    early, late = np.exp(_LOG_ODDS / shape)
+    spare_width = (scale - shape * MIN_WIDTH) * (late - early)
+    return spare_width, shape, middle - scale * (1 - early), np.log(_TYPICAL_SHIFT)
+
+
+MLL = Family(
+    name="mll",
+    parameters=("scale", "shape", "shift", "onset"),
+    wave_priors={
+        "scale": (1.86, 0.03),
+        "shape": (2.44, 0.54),
+        "shift": (2.44, 0.54),
+        "onset": (0, 80),
+    },
+    penalty=10_000,
+    curve=_curve,
+    place=_place,
+)

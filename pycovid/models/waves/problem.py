@@ -1,0 +1,118 @@
+"""One series, made ready for a mixture's Stan program."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pycovid.arrays import Floats
+from pycovid.models.observation.reports import find_silent_days
+from pycovid.models.options import FitOptions
+from pycovid.models.waves.families import FAMILIES
+from pycovid.models.waves.family import MIN_WIDTH, Family, Values, mixture_trend
+from pycovid.sampling.engines.base import Target
+from pycovid.sampling.engines.embedded import Density
+from pycovid.series.counts import CountSeries
+
+SOFTNESS = 0.02
+NOTABLE_SHARE = 0.05  # of days
+_NOISE_COORDINATES = 4
+
+
+def count_batch_days(series: CountSeries, day_zero: int) -> int:
+    """The days that report 0 only because they have no report, if there are enough to matter."""
+    silent = (find_silent_days(series.counts) & (series.spans == 1))[day_zero:]
+    return int(silent.sum()) if silent.sum() >= max(NOTABLE_SHARE * len(silent), 3) else 0
+
+
+def _noise_floor(series: CountSeries, day_zero: int) -> float:
+    """The least noise allowed, in deaths a day.
+
+    Days that report 0 drive the quiet regime's noise to 0. It then rewards any curve that happens
+    to touch a few points, which shatters the posterior into modes.
+    """
+    daily = series.evened()[day_zero:]
+    rounding = 12**-0.5
+    peak = np.convolve(daily, np.ones(7) / 7).max()
+    counting = np.sqrt(max(daily.mean(), 0)) if count_batch_days(series, day_zero) else 0
+    return float(max(rounding, 0.003 * peak, counting))
+
+
+@dataclass(frozen=True, eq=False)
+class WaveProblem:
+    """The data of a mixture, for any number of waves."""
+
+    family: Family
+    shares: Floats  # daily deaths from day 0, over `total`
+    total: float
+    settings: dict[str, Any]
+
+    @classmethod
+    def prepare(cls, series: CountSeries, day_zero: int, options: FitOptions) -> "WaveProblem":
+        family = FAMILIES[options.model]
+        daily = series.evened()
+        # With a late start, the deaths long before it are no part of these waves.
+        earlier = np.clip(series.before + daily[:day_zero].sum(), 0, options.threshold)
+        total = max(float(daily[day_zero:].sum() + earlier), 1.0)
+
+        priors = {**family.priors, **options.priors}
+        low, high = priors["noise"]
+        floor = _noise_floor(series, day_zero)
+        priors["noise"] = (max(low, min(floor / total, high / 2)), high)
+        level = max(daily[max(day_zero - 3, 0) : day_zero + 4].mean(), 0.5)
+        # A series that opens at the threshold says little of how many deaths came before.
+        shows_start = day_zero >= 5 and earlier >= 3
+        for name, reported, doubt in (
+            ("first_day", level, 1),
+            ("earlier", earlier, 1) if shows_start else ("earlier", 7 * level, 4),
+        ):
+            multiple, spread = priors[name]
+            priors[name] = (np.log(multiple * reported / total), doubt * spread)
+        settings = {f"prior_{name}": np.array(pair, float) for name, pair in priors.items()} | {
+            "prior_weight": float(priors["weight"][0]),
+            "penalty": float(family.penalty if options.penalty is None else options.penalty),
+            "min_width": MIN_WIDTH,
+            "softness": SOFTNESS,
+            "fixed_remaining": -1.0,
+        }
+        return cls(family, daily[day_zero:] / total, total, settings)
+
+    @property
+    def days(self) -> int:
+        return len(self.shares)
+
+    @property
+    def wave_size(self) -> int:
+        """The number of parameters of a wave, its weight included."""
+        return len(self.family.parameters) + 1
+
+    def parameter_count(self, waves: int) -> int:
+        return waves * self.wave_size + _NOISE_COORDINATES
+
+    def given_remaining(self, remaining: float) -> "WaveProblem":
+        return replace(self, settings=self.settings | {"fixed_remaining": remaining})
+
+    def density(self, waves: int) -> Density:
+        data = {"T": self.days, "J": waves, "y": self.shares} | self.settings
+        return Density(Target(self.family.name, data))
+
+    def trend(self, values: Values) -> Floats:
+        """The trend at one point, in shares."""
+        one_draw = {name: value[None] for name, value in values.items()}
+        return mixture_trend(self.family, one_draw, self.days, 0)[0][0]
+
+    def wave(self, middle: float, width: float, shape: float, share: float) -> Floats:
+        """The sampled coordinates of a wave that holds `share` of the deaths."""
+        spare_width, shape, position, *own = self.family.place(middle, width, shape)
+        seen = max(share, 1e-4)
+        return np.array([np.log(spare_width), np.log(shape), position / 10, np.log(seen), *own])
+
+    def join(self, waves: Floats, noise: Floats) -> Floats:
+        """A point in the order of the Stan program, from one row a wave."""
+        return np.concatenate([waves[:, :4].T.ravel(), noise, waves[:, 4:].T.ravel()])
+
+    def split(self, point: Floats) -> tuple[Floats, Floats]:
+        """The inverse of `join`."""
+        count = (len(point) - _NOISE_COORDINATES) // self.wave_size
+        noise = np.arange(4 * count, 4 * count + _NOISE_COORDINATES)
+        return np.delete(point, noise).reshape(-1, count).T, point[noise]

@@ -1,0 +1,1 @@
+"""Files, downloads and examples, turned into validated series."""

@@ -1,0 +1,84 @@
+"""Numbers as people write them. The decimal mark is decided once, for all the counts."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from pycovid.arrays import Bools, Floats
+from pycovid.errors import InputError
+
+_MISSING = {"", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>", "nan", "null", "none", "nd", "n/d"}
+_MISSING |= {"-", "--", "–", "—", ".", "..", "...", "…", ":", "?", "missing", "unknown", "no data"}
+_LARGEST = 1e12
+_EITHER_WAY = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    # Groups of two are the Indian way: 12,34,567.
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} '’]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"
+    whole = grouped if thousands == "," else grouped.partition("|")[0]
+    return re.compile(
+        rf"[-+−]?(?:(?:\d+|{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?"
+    )
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_PLAIN = {
+    ".": str.maketrans("−", "-", ", '’"),
+    ",": str.maketrans("−,", "-.", ". '’"),
+}
+
+
+def is_number(text: str) -> bool:
+    return text.isdecimal() or any(pattern.fullmatch(text) for pattern in _PATTERNS.values())
+
+
+def is_missing(text: str) -> bool:
+    """Whether a cell that should hold a number says that there is none."""
+    return text.casefold() in _MISSING
+
+
+def to_number(text: str, decimal: str) -> float:
+    """The value of `text`, or NaN."""
+    if text.isdecimal():
+        value = float(text)
+    elif _PATTERNS[decimal].fullmatch(text):
+        value = float(text.translate(_PLAIN[decimal]))
+    else:
+        return np.nan
+    return value if abs(value) < _LARGEST else np.nan
+
+
+def parse_numbers(
+    texts: Sequence[str], decimal: str | None, delimiter: str | None, where: Callable[[int], str]
+) -> tuple[Floats, Bools]:
+    """Each text's value, and which texts are neither a number nor a mark for "unknown"."""
+    decimal = decimal or _choose_decimal(texts, delimiter, where)
+    values = np.array([to_number(text, decimal) for text in texts], float)
+    is_blank = np.array([is_missing(text) for text in texts], bool)
+    return values, np.isnan(values) & ~is_blank
+
+
+def _choose_decimal(
+    texts: Sequence[str], delimiter: str | None, where: Callable[[int], str]
+) -> str:
+    marked = [text for text in texts if "." in text or "," in text]
+    fits = {mark: sum(bool(_PATTERNS[mark].fullmatch(t)) for t in marked) for mark in ".,"}
+    if fits["."] != fits[","]:
+        return max(fits, key=fits.__getitem__)
+    doubtful = [text for text in marked if _EITHER_WAY.fullmatch(text)]
+    marks = {text[-4] for text in doubtful}
+    if not doubtful or (marks == {","} and delimiter == ","):
+        return "."
+    # Whole counts that take a mark exactly when they pass 999 have thousands separators.
+    plain = [float(text) for text in texts if text.isdecimal()]
+    if len(marks) == 1 and 0 < max(plain, default=0) < 1000:
+        return "." if marks == {","} else ","
+    text = doubtful[0]
+    mark, other = (".", ",") if text[-4] == "." else (",", ".")
+    raise InputError(
+        f"{text!r} on {where(texts.index(text))} could be {text.replace(mark, '')} or about "
+        f"{to_number(text, mark):.0f}. Give `decimal='{other}'` if {mark!r} separates thousands, "
+        f"or `decimal='{mark}'` if it does not."
+    )

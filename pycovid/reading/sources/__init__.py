@@ -1,0 +1,1 @@
+"""Data that the user does not bring: downloads, populations and the example."""

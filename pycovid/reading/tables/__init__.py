@@ -1,0 +1,1 @@
+"""From a grid of text to each location's series."""

@@ -1,0 +1,222 @@
+"""Which location each row belongs to."""
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from unicodedata import normalize
+
+import numpy as np
+import pandas as pd
+
+from pycovid.arrays import Ints
+from pycovid.errors import InputError
+from pycovid.reading.cells.numerals import is_missing, to_number
+from pycovid.reading.options import MAX_LOCATIONS, ReadOptions
+from pycovid.reading.tables.measures import Measure
+from pycovid.reading.tables.table import DatedTable
+from pycovid.series.names import JHU_NAMES, fold
+
+_UNNAMED = "(no name)"
+_SAME_MARKS = str.maketrans("’‘–—", "''--")
+
+
+@dataclass(frozen=True)
+class Locations:
+    """`owner` gives each row's position in `names` (each column's, if locations run across).
+
+    Where `part` is set, rows of different parts are added up to make their location.
+    """
+
+    names: list[str]
+    owner: Ints
+    described: str
+    part: Ints | None = None
+    publisher: str | None = None
+    aliases: dict[str, str] = field(default_factory=dict)
+    populations: dict[str, float] = field(default_factory=dict)
+
+
+def find_locations(measure: Measure, days: Ints, options: ReadOptions, title: str) -> Locations:
+    """`days` is each row's day, or all zeros if dates run across."""
+    table = measure.table
+    if measure.has_locations_across:
+        names, owner = _merge_spellings([table.names[column] for column in measure.columns])
+        return _checked(Locations(names, owner, "one in each column"))
+
+    by_name = {fold(name): column for column, name in enumerate(table.names)}
+    publisher = _publisher(set(by_name))
+    part = np.arange(len(days)) if options.add_rows else None
+    if options.location_columns:
+        columns = [table.find(name, "`location_column`") for name in options.location_columns]
+    elif "combinedkey" in by_name:
+        columns = [by_name["combinedkey"]]
+    elif publisher == "JHU" and "admin2" not in by_name:
+        columns = [by_name["countryregion"]]
+        part = _groups(table, [by_name["provincestate"], *columns]) if part is None else part
+    elif publisher == "NYT":
+        columns = [by_name[name] for name in ("county", "state") if name in by_name]
+    else:
+        columns = _choose_columns(measure, days, options)
+
+    if columns:
+        table = _fill_down(table, columns)
+        groups = _groups(table, columns)
+        rows = np.unique(groups, return_index=True)[1].tolist()
+        labels = [", ".join(filter(None, (table.text(row, c) for c in columns))) for row in rows]
+        names, owners = _merge_spellings([_tidy(label, publisher) for label in labels], groups)
+        owner = owners[groups]
+        described = "from " + " and ".join(repr(table.names[column]) for column in columns)
+    else:
+        names, owner = [_single_name(measure, title)], np.zeros(len(days), np.int64)
+        described = "a single series"
+    described += "" if part is None else ", each the sum of its rows"
+    locations = _checked(Locations(names, owner, described, part, publisher))
+    return replace(
+        locations,
+        aliases=_aliases(table, locations, columns),
+        populations=_populations(table, locations, options),
+    )
+
+
+def _checked(locations: Locations) -> Locations:
+    if len(locations.names) > MAX_LOCATIONS:
+        raise InputError(
+            f"There are {len(locations.names):,} locations ({locations.described}), over the limit "
+            f"of {MAX_LOCATIONS:,}. Check `location_column`, or split the file."
+        )
+    return locations
+
+
+def _publisher(columns: set[str]) -> str | None:
+    if {"provincestate", "countryregion"} <= columns:
+        return "JHU"
+    if {"date", "state", "fips", "cases", "deaths"} <= columns:
+        return "NYT"
+    return "ECDC" if "countriesandterritories" in columns else None
+
+
+def _tidy(name: str, publisher: str | None) -> str:
+    if not name:
+        return _UNNAMED
+    if publisher == "JHU":
+        return JHU_NAMES.get(name, name)
+    if publisher == "NYT":
+        return name if name.endswith(", US") else f"{name}, US"
+    return name.replace("_", " ") if publisher == "ECDC" else name
+
+
+def _single_name(measure: Measure, title: str) -> str:
+    """The counts' heading if it could be a place, else the file's name."""
+    table, column = measure.table, measure.columns[0]
+    name = table.heading(column)
+    is_place = name.qualifiers and not (table.is_across or name.is_measure)
+    return table.names[column] if is_place and len(table.names[column]) > 1 else title
+
+
+def _choose_columns(measure: Measure, days: Ints, options: ReadOptions) -> list[int]:
+    """The fewest columns that leave one row for each location and day, names before codes."""
+    table = measure.table
+    free = [c for c in table.other_columns if c not in (*measure.columns, measure.label_column)]
+    texts = [column for column in free if not table.is_numeric(column)]
+    names = [c for c in texts if table.heading(c).is_place and not table.heading(c).is_code]
+    codes = [c for c in free if table.heading(c).is_place and table.heading(c).is_label]
+    codes = [column for column in codes if column not in names]
+
+    def repeats(columns: list[int]) -> int:
+        keys = _groups(table, columns) * (days.max() + 1) + days
+        return len(keys) - len(pd.unique(keys))
+
+    def rank(column: int) -> tuple[int, bool, int, bool, bool]:
+        labels = table.distinct(column)
+        is_sparse = not table.codes[:, column].all()
+        is_abbreviated = all(label.isupper() for label in labels)
+        is_qualified = not table.heading(column).is_bare_place
+        return repeats([*chosen, column]), is_sparse, -len(labels), is_abbreviated, is_qualified
+
+    chosen: list[int] = []
+    places = names or codes
+    if not places:
+        # With no telling name, a column is a location only if it tells same-day rows apart.
+        labels = [c for c in free if c in texts or table.heading(c).is_code]
+        labels = [c for c in labels if table.is_across or 2 * len(table.distinct(c)) <= len(days)]
+        left = repeats([])
+        if options.add_rows or not left:
+            constant = [c for c in labels if table.header_line is None or table.is_across]
+            return [c for c in constant if len(np.unique(table.codes[:, c])) == 1][:1]
+        places = [column for column in labels if 10 * repeats([column]) <= 9 * left]
+        names = [column for column in places if column in texts]
+        places = names or places
+    if not places:
+        return []
+    chosen.append(min(places, key=rank))
+    for pool in (names, codes):
+        while (left := repeats(chosen)) and (unused := [c for c in pool if c not in chosen]):
+            best = min(unused, key=rank)
+            if 2 * repeats([*chosen, best]) > left:
+                break
+            chosen.append(best)
+    # The smaller place comes first, as in an address.
+    return sorted(
+        chosen, key=lambda c: (c in codes, table.codes[:, c].all(), -len(table.distinct(c)))
+    )
+
+
+def _groups(table: DatedTable, columns: list[int]) -> Ints:
+    """The same number, counted from 0, for rows that agree in `columns`."""
+    groups = np.zeros(len(table.codes), np.int64)
+    for column in columns:
+        groups = pd.factorize(groups * len(table.grid.texts) + table.codes[:, column])[0]
+    return groups
+
+
+def _fill_down(table: DatedTable, columns: list[int]) -> DatedTable:
+    """Merged cells and pivot tables name a location only on its first row."""
+    codes = table.codes[:, columns[0]]
+    named = np.flatnonzero(codes)
+    is_once_each = 0 < len(named) == len(np.unique(codes[named])) < len(codes) / 2
+    if table.is_across or len(columns) > 1 or not (is_once_each and codes[0]):
+        return table
+    filled = table.codes.copy()
+    filled[:, columns[0]] = np.repeat(codes[named], np.diff(named, append=len(codes)))
+    return replace(table, codes=filled)
+
+
+def _merge_spellings(labels: list[str], uses: Ints | None = None) -> tuple[list[str], Ints]:
+    """'ITALY' and 'Italy' are one location, under the commoner spelling."""
+    keys = [
+        normalize("NFKC", name).casefold().translate(_SAME_MARKS).rstrip(".*") for name in labels
+    ]
+    owners = pd.factorize(np.array(keys, object))[0]
+    counts = np.ones(len(labels)) if uses is None else np.bincount(uses)
+    names: dict[int, str] = {}
+    for index in np.argsort(-counts, kind="stable").tolist():
+        names.setdefault(int(owners[index]), labels[index])
+    return [names[owner] for owner in range(len(names))], owners
+
+
+def _aliases(table: DatedTable, locations: Locations, used: list[int]) -> dict[str, str]:
+    """Codes such as 'ITA' that stand for exactly one location."""
+    rows = np.unique(locations.owner, return_index=True)[1].tolist()
+    aliases: dict[str, str] = {}
+    for column in table.other_columns:
+        if column not in used and table.heading(column).is_code:
+            codes = [table.text(row, column).removesuffix(".0") for row in rows]
+            uses = Counter(codes)
+            pairs = zip(codes, locations.names, strict=True)
+            aliases |= {code: name for code, name in pairs if code and uses[code] == 1}
+    return aliases
+
+
+def _populations(table: DatedTable, locations: Locations, options: ReadOptions) -> dict[str, float]:
+    columns = [column for column in table.other_columns if table.heading(column).is_population]
+    if not columns or locations.part is not None:
+        return {}
+    pairs = pd.DataFrame({"owner": locations.owner, "code": table.codes[:, columns[0]]})
+    populations = {}
+    for owner, code in pairs.drop_duplicates().to_numpy().tolist():
+        text = table.grid.texts[code]
+        # People come whole, so the mark that gives a whole number is the right one.
+        readings = [to_number(text, mark) for mark in options.decimal or ".,"]
+        whole = [people for people in readings if people > 0 and people.is_integer()]
+        if whole and not is_missing(text):
+            populations[locations.names[owner]] = max(whole)
+    return populations

@@ -1,0 +1,94 @@
+"""A grid's body under its column names, once the dates have been found."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pycovid.arrays import Bools, Ints
+from pycovid.errors import InputError
+from pycovid.reading.cells.headers import Heading, heading
+from pycovid.reading.cells.numerals import is_missing, is_number
+from pycovid.reading.files.grid import Codes, Grid
+from pycovid.series.names import fold, listed
+
+_SAMPLE = 200
+
+
+@dataclass(frozen=True)
+class DatedTable:
+    """`date_columns` is the one column that holds dates or, if `is_across`, those headed by one.
+
+    `is_overlong` marks rows with more cells than the header, whose cells may have shifted.
+    """
+
+    grid: Grid
+    names: list[str]
+    codes: Codes
+    lines: Ints
+    is_overlong: Bools
+    date_columns: list[int]
+    date_format: str | None
+    is_across: bool
+    header_line: int | None
+
+    @property
+    def other_columns(self) -> list[int]:
+        """The columns that hold something, and not the dates."""
+        filled = np.flatnonzero(self.codes.any(axis=0)).tolist()
+        return sorted(set(filled) - set(self.date_columns))
+
+    def heading(self, column: int) -> Heading:
+        return heading(self.names[column] if self.header_line is not None else "")
+
+    def text(self, row: int, column: int) -> str:
+        return self.grid.texts[self.codes[row, column]]
+
+    def distinct(self, column: int) -> list[str]:
+        """The column's different texts, without the blank."""
+        return [self.grid.texts[code] for code in np.unique(self.codes[:, column]).tolist() if code]
+
+    def is_numeric(self, column: int) -> bool:
+        filled = self.codes[:, column][self.codes[:, column] > 0]
+        texts = [self.grid.texts[code] for code in spread(filled).tolist()]
+        stated = [text for text in texts if not is_missing(text)]
+        return 2 * sum(map(is_number, stated)) > len(stated)
+
+    def keeping(self, rows: Bools) -> "DatedTable":
+        return replace(
+            self, codes=self.codes[rows], lines=self.lines[rows], is_overlong=self.is_overlong[rows]
+        )
+
+    def place(self, line: int | None) -> str:
+        """A line's number as the user sees it."""
+        return f"{'line' if self.grid.delimiter else 'row'} {line}"
+
+    def list_columns(self) -> str:
+        shown = [name for i, name in enumerate(self.names) if name and i not in self.date_columns]
+        dates = [self.names[i] for i in self.date_columns]
+        if self.is_across:
+            return f"The columns are {listed(shown, 80) or 'only'} and {len(dates):,} dates."
+        return f"The columns are {listed(filter(None, self.names), 80)}."
+
+    def find(self, wanted: str, option: str) -> int:
+        """The column that an option names."""
+        column = find_column(self.names, wanted)
+        if column is None:
+            raise InputError(f"There is no column {wanted!r} for {option}. {self.list_columns()}")
+        return column
+
+
+def find_column(names: list[str], wanted: str) -> int | None:
+    """The column with that name, however it is cased or spaced, or with that number."""
+    matches = [i for i, name in enumerate(names) if name == wanted]
+    matches = matches or [i for i, name in enumerate(names) if name and fold(name) == fold(wanted)]
+    if len(matches) > 1:
+        numbers = " and ".join(str(i + 1) for i in matches)
+        raise InputError(f"Columns {numbers} are all named {wanted!r}. Give one by its number.")
+    if not matches and wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+        return int(wanted) - 1
+    return matches[0] if matches else None
+
+
+def spread(rows: Codes) -> Codes:
+    """A sample of `rows` from top to bottom."""
+    return rows[:: len(rows) // _SAMPLE + 1]

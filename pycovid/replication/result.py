@@ -1,0 +1,175 @@
+"""The four facts about a set of fits."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from pycovid.epidemic.assumptions import Assumptions
+from pycovid.errors import InputError
+from pycovid.flags import Flag
+from pycovid.replication import tables, verdicts
+from pycovid.replication.beside_study import BesideStudy, compare
+from pycovid.replication.definitions import find_study
+from pycovid.replication.panel import gather_panel
+from pycovid.results.fit import Fit
+from pycovid.runs.fits import Fits, load_fits
+from pycovid.series.names import listed
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SMALL_PANEL = 10
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Facts:
+    """The facts with their verdicts, and the tables behind them. Growth is in percent a day."""
+
+    statements: tuple[verdicts.Fact, ...]
+    growth_quantiles: pd.DataFrame
+    dispersion: pd.DataFrame
+    reproduction: pd.DataFrame
+    fall_in_r: pd.DataFrame
+    half_life: dict[str, float]
+    locations: pd.DataFrame
+    location_growth: pd.DataFrame  # each location's posterior median, by day
+    flags: tuple[Flag, ...]
+    comparison: BesideStudy | None
+    fits: Fits | None
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    @property
+    def is_simulated(self) -> bool:
+        return any(flag.code == "simulated" for flag in self.flags)
+
+    def describe_line(self) -> str:
+        models, engines = (", ".join(self.locations[n].unique()) for n in ("model", "engine"))
+        thresholds = " or ".join(f"{value:g}" for value in self.locations["threshold"].unique())
+        return (
+            f"Locations: {len(self.locations):,}. Day 0: when each total reached {thresholds}. "
+            f"Model: {models}. Engine: {engines}."
+        )
+
+    def summary(self) -> str:
+        """Each fact with its verdict and numbers, then any comparison with a study."""
+        lines = [self.describe_line()]
+        lines += [f"Note: {flag.message}" for flag in self.flags if not flag.is_warning]
+        for fact in self.statements:
+            lines += ["", f"Fact {fact.number}. {fact.claim} [{fact.verdict}]"]
+            lines += [f"  {check.answer:<7} {check.rule}: {check.found}" for check in fact.checks]
+            lines += [f"  {fact.remark}"] if fact.remark else []
+        if self.comparison:
+            measures = self.comparison.measures.set_index("measure").rename_axis(None)
+            lines += ["", f"Beside the {self.comparison.study.name} study"]
+            lines += [measures.to_string(na_rep="", float_format=lambda x: f"{round(x, 2):g}")]
+        return "\n".join(lines)
+
+    def plot(self) -> "Figure":
+        """Growth across locations, by days since the threshold."""
+        from pycovid.report.facts_figures import growth_figure
+
+        return growth_figure(self)
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write the tables, the figures and report.html into `folder`."""
+        from pycovid.report.facts_report import write_facts
+
+        write_facts(self, Path(folder))
+
+
+def facts(
+    fits: Iterable[Fit] | Mapping[str, Fit] | str | PathLike[str],
+    *,
+    study: str | int | None = None,
+    assumptions: Assumptions | None = None,
+) -> Facts:
+    """Ask the four questions of `fits`: a list of fits, what `fit_many` gave, or its folder.
+
+    `study` (2020 or 2021) sets the results beside that study's. `assumptions` replaces those that
+    each fit was saved with. Fits are read one at a time.
+    """
+    known_study = None if study is None else find_study(study)
+    if isinstance(fits, str | PathLike):
+        fits = load_fits(fits)
+    if not isinstance(fits, Iterable):
+        raise InputError("The facts compare locations: pass a list of fits, or pycovid.fit_many().")
+    each = fits.values() if isinstance(fits, Mapping) else fits
+    panel = gather_panel(fit.assuming(assumptions) if assumptions else fit for fit in each)
+    growth, medians = tables.growth_quantiles(panel), panel.by_day("median")
+    dispersion, reproduction = tables.dispersion(panel, growth), tables.reproduction(panel)
+    fall, half_life, locations = tables.fall_in_r(panel), tables.half_life(panel), panel.locations()
+    locations["initial_growth"] *= 100
+    batch = fits if isinstance(fits, Fits) else None
+    comparison = compare(known_study, growth, half_life, locations) if known_study else None
+    flags = list(_flags(locations, growth, batch))
+    if comparison:
+        flags += [Flag("unlike-study", caveat) for caveat in comparison.caveats]
+    if assumptions and batch:
+        message = (
+            "The facts use the assumptions given here. Each location's own R and figure keep "
+            "those it was saved with; `pycovid fit` updates them without a refit."
+        )
+        flags.append(Flag("other-assumptions", message, is_warning=False))
+    return Facts(
+        statements=(
+            verdicts.early_fall(growth, medians, half_life),
+            verdicts.around_zero(growth, medians),
+            verdicts.narrowing(dispersion),
+            verdicts.falling_r(reproduction, fall, growth),
+        ),
+        growth_quantiles=growth,
+        dispersion=dispersion,
+        reproduction=reproduction,
+        fall_in_r=fall,
+        half_life=half_life,
+        locations=locations,
+        location_growth=100 * medians,
+        flags=tuple(flags),
+        comparison=comparison,
+        fits=batch,
+    )
+
+
+def _flags(locations: pd.DataFrame, growth: pd.DataFrame, batch: Fits | None) -> Iterable[Flag]:
+    count = len(locations)
+    if locations["location"].str.startswith("Simulated ").all():
+        message = "These epidemics are simulated. They say nothing about any real place."
+        yield Flag("simulated", message, is_warning=False)
+    if count < _SMALL_PANEL:
+        yield Flag(
+            "small-panel",
+            f"With only {count} fitted, any one location can decide a verdict. Fit more of them.",
+        )
+    if batch and (absent := [one.location for one in batch.outcomes if not one.has_result]):
+        yield Flag("missing-locations", f"Left out for want of a fit: {listed(absent, 6)}.")
+    if doubtful := int((locations["status"] == "warning").sum()):
+        yield Flag(
+            "doubtful-locations",
+            f"Fits with a warning of their own are included: {doubtful} of {count}.",
+        )
+    if late := list(locations.loc[locations["starts_late"], "location"]):
+        yield Flag(
+            "late-start",
+            f"The data for {listed(late, 4)} begin after the threshold was passed, so day 0 is not "
+            "the start of the epidemic there. Use earlier data, or a higher `threshold`.",
+        )
+    if locations["model"].nunique() > 1 or locations["threshold"].nunique() > 1:
+        yield Flag(
+            "mixed-fits",
+            "These fits differ in model or threshold. Refit them all with the same options.",
+        )
+    is_few = growth["few_locations"]
+    if is_few.iloc[-1] and not is_few.all():
+        first = is_few[~is_few].index[-1] + 1
+        yield Flag(
+            "few-locations",
+            f"From day {first} on, at most {growth['locations'][first:].max()} of {count} "
+            "locations are left. Those days are marked, and play no part in the verdicts.",
+            is_warning=False,
+        )

@@ -1,0 +1,184 @@
+"""What a fit holds, and the tables that follow from it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from pycovid.arrays import BANDS, Floats, bands
+from pycovid.epidemic.assumptions import Assumptions
+from pycovid.flags import Flag, status_of
+from pycovid.models.estimate import Estimate
+from pycovid.models.options import FitOptions
+from pycovid.models.registry import find_model
+from pycovid.results.quantities import Quantities, doubling_times
+from pycovid.sampling.diagnostics import Diagnostics
+from pycovid.sampling.nuts import join_chains
+from pycovid.series.counts import CountSeries
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FitTables:
+    """The part of `pycovid.Fit` that its summary, figure and file are made from."""
+
+    series: CountSeries
+    options: FitOptions
+    assumptions: Assumptions
+    seconds: float  # of CPU
+    _estimate: Estimate
+
+    @property
+    def location(self) -> str:
+        return self.series.name
+
+    @property
+    def model(self) -> str:
+        return self.options.model
+
+    @property
+    def dates(self) -> pd.DatetimeIndex:
+        return self.series.dates[self._estimate.day_zero :]
+
+    @property
+    def components(self) -> int:
+        """J for a mixture; for the count model, the number of waves that its trend shows."""
+        return self._estimate.components
+
+    @property
+    def bic(self) -> pd.DataFrame:
+        """BIC by number of waves. For the count model, the evidence by roughness."""
+        return self._estimate.selection.copy()
+
+    @property
+    def engine(self) -> str:
+        return self._estimate.engine
+
+    @property
+    def diagnostics(self) -> Diagnostics:
+        return self._estimate.diagnostics
+
+    @cached_property
+    def flags(self) -> tuple[Flag, ...]:
+        """Warnings and notes on this fit."""
+        return (*self._estimate.flags, *self._quantities.check(self.dates))
+
+    @property
+    def status(self) -> str:
+        return status_of(self.flags)
+
+    @property
+    def quantities(self) -> list[str]:
+        """The names that `draws` and `table` take."""
+        return self._quantities.names
+
+    def draws(self, quantity: str) -> Floats:
+        """A quantity by (draw, day). NaN where a draw is outside the epidemic model."""
+        return self._quantities.draws(quantity)
+
+    def table(self, quantity: str) -> pd.DataFrame:
+        if quantity == "doubling_time":
+            return pd.DataFrame(doubling_times(bands(self.draws("growth"))), self.dates)
+        if quantity == "probability_growing":
+            chance = self.probability_growing()
+            return pd.DataFrame(dict.fromkeys(BANDS, chance))
+        return pd.DataFrame(bands(self.draws(quantity)), self.dates)
+
+    def daily(self) -> pd.DataFrame:
+        return self.table("daily")
+
+    def cumulative(self) -> pd.DataFrame:
+        return self.table("cumulative")
+
+    def growth(self) -> pd.DataFrame:
+        """The growth rate of the trend, per day: 0.3 for 30%."""
+        return self.table("growth")
+
+    def doubling_time(self) -> pd.DataFrame:
+        """Days to double at each quantile of growth. A negative value is a halving time."""
+        return self.table("doubling_time")
+
+    def probability_growing(self) -> pd.Series:
+        chance = (self.draws("growth") > 0).mean(axis=0)
+        return pd.Series(chance, self.dates, name="probability_growing")
+
+    def renewal_r(self, mean: float, sd: float) -> pd.DataFrame:
+        """R from the renewal equation, for a gamma generation interval in days."""
+        assumptions = replace(self.assumptions, generation_interval=(mean, sd))
+        return self.assuming(assumptions).table("r_renewal")
+
+    def invert(
+        self, model: str = "sir", *, population: float | None = None, **rates: float
+    ) -> pd.DataFrame:
+        """R and, with a population, the transmission rate β/γ and the compartments' shares.
+
+        `model` is sir, seird, sihrd or seihrd, and `rates` are fields of `Assumptions`. Columns
+        are (quantity, band), so `fit.invert("sir")["r"]` is a table like the others.
+        """
+        fit = self.assuming(self.assumptions.changed(**rates), population)
+        inverted = fit._quantities.inversion(model.lower())
+        tables = {name: pd.DataFrame(bands(draws), self.dates) for name, draws in inverted.items()}
+        return pd.concat(tables, axis=1, names=["quantity", "band"])
+
+    def assuming(
+        self, assumptions: Assumptions | None = None, population: float | None = None
+    ) -> Self:
+        """The same fit under other disease assumptions or another population."""
+        series = self.series.with_population(population)
+        return replace(self, series=series, assumptions=assumptions or self.assumptions)
+
+    def reports(self) -> pd.DataFrame:
+        """The data as the model took them: `count`, the `days` it covers, and `set_aside`."""
+        reading = self._estimate.reading
+        table = pd.DataFrame(
+            {"count": reading.counts, "days": reading.spans, "set_aside": reading.set_aside != 0},
+            self.dates[: len(reading.counts)],
+        )
+        return table[table["days"] > 0]
+
+    def estimates(self) -> pd.DataFrame:
+        """Every quantity in one tidy table, as in estimates.csv."""
+        return pd.concat(self._tidy(), ignore_index=True)
+
+    def record(self) -> dict[str, Any]:
+        """This fit's row of locations.csv."""
+        flags = sorted(self.flags, key=lambda flag: not flag.is_warning)
+        return {
+            "location": self.location,
+            "status": self.status,
+            "model": self.model,
+            "components": self.components,
+            "start": self.dates[0].date().isoformat(),
+            "days": len(self.dates),
+            "rhat_max": self.diagnostics.rhat_max,
+            "ess_min": self.diagnostics.ess_min,
+            "divergences": self.diagnostics.divergences,
+            "seconds": round(self.seconds, 2),
+            "message": " ".join(flag.message for flag in flags),
+            "engine": self.engine,
+            "flags": " ".join(flag.code for flag in flags),
+        }
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The cached curves are a hundred times the size of the draws behind them.
+        return {name: value for name, value in vars(self).items() if name != "_quantities"}
+
+    @cached_property
+    def _quantities(self) -> Quantities:
+        estimate, series = self._estimate, self.series
+        trend = find_model(self.model).trend(
+            join_chains(estimate.values), estimate.constants, len(self.dates), 3
+        )
+        earlier = series.before + series.evened()[: estimate.day_zero].sum()
+        daily = trend[0].copy()
+        daily[:, : len(estimate.reading.set_aside)] += estimate.reading.set_aside
+        cumulative = earlier + np.cumsum(daily, axis=1)
+        return Quantities(trend, cumulative, self.assumptions, series)
+
+    def _tidy(self) -> Iterator[pd.DataFrame]:
+        labels = {"location": self.location, "date": self.dates, "day": range(len(self.dates))}
+        for quantity in self.quantities:
+            table = self.table(quantity).reset_index(drop=True)
+            yield pd.DataFrame(labels | {"quantity": quantity}).join(table)

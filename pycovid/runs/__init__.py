@@ -1,0 +1,1 @@
+"""Running jobs into an output folder: in parallel, within a time limit, and resumably."""

@@ -1,0 +1,163 @@
+"""The fits in an output folder."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pycovid.errors import InputError
+from pycovid.files import replacing
+from pycovid.results.fit import Fit, load_fit
+from pycovid.runs.folder import OutputFolder
+from pycovid.runs.job import Outcome
+from pycovid.runs.names import safe_name
+from pycovid.runs.receipts import PRIVATE
+from pycovid.runs.records import tally
+from pycovid.series.dataset import UnknownLocation
+from pycovid.series.names import find_location
+
+LOCATION_COLUMNS = (
+    *("location", "status", "model", "components", "start", "days"),
+    *("rhat_max", "ess_min", "divergences", "seconds", "message"),
+)
+ROSTER = f"{PRIVATE}/locations.json"  # the outcomes of the last run, once it has finished
+FIT_KIND = "fit"
+
+
+def fit_file(location: str) -> str:
+    return f"fits/{safe_name(location)}.nc"
+
+
+def figure_file(location: str) -> str:
+    return f"figures/{safe_name(location)}.png"
+
+
+def estimates_file(location: str) -> str:
+    return f"{PRIVATE}/{FIT_KIND}/{safe_name(location)}.csv.gz"
+
+
+def fit_record(fit: Fit) -> dict[str, Any]:
+    """What a report needs of a fit, without opening it again."""
+    row = fit.record()
+    return {
+        "status": fit.status,
+        "message": row["message"],
+        "row": row,
+        "summary": str(fit.summary()),
+        "flags": [[flag.message, flag.is_warning] for flag in fit.flags],
+        "engine": fit.engine,
+        "latest": {
+            "date": str(fit.dates[-1].date()),
+            **{name: fit.table(name).iloc[-1].to_dict() for name in ("daily", "growth", "r_sir")},
+        },
+    }
+
+
+class Fits(Mapping[str, Fit]):
+    """Each fitted location's `Fit`, by name, read from disk when it is asked for.
+
+    `locations()` also lists those that were skipped or failed, with the reason.
+    """
+
+    def __init__(self, output: OutputFolder, outcomes: Sequence[Outcome]) -> None:
+        self._output = output  # a temporary folder lasts while it is held
+        self.folder, self.outcomes = output.path, tuple(outcomes)
+        self._by_name = {outcome.location: outcome for outcome in outcomes}
+        self._fitted = [outcome.location for outcome in outcomes if outcome.has_result]
+
+    def __getitem__(self, location: str) -> Fit:
+        if location not in self._by_name:
+            try:
+                location = find_location(str(location), list(self._by_name), {})
+            except InputError as error:
+                raise UnknownLocation(str(error)) from None
+        outcome = self._by_name[location]
+        if not outcome.has_result:
+            raise UnknownLocation(f"{location} has no fit. {outcome.message}")
+        return load_fit(self.folder / next(f for f in outcome.files if f.endswith(".nc")))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._fitted)
+
+    def __len__(self) -> int:
+        return len(self._fitted)
+
+    def __repr__(self) -> str:
+        return f"<Fits in {self.folder}: {self.tally()}>"
+
+    def tally(self) -> str:
+        """Such as "118 ok, 11 with a warning, 1 skipped"."""
+        return tally(self.outcomes)
+
+    def locations(self) -> pd.DataFrame:
+        """The rows of locations.csv."""
+        table = pd.DataFrame(
+            outcome.record.get("row")
+            or {"location": outcome.location, "status": outcome.status, "message": outcome.message}
+            for outcome in self.outcomes
+        )
+        table = table.reindex(columns=list(dict.fromkeys([*LOCATION_COLUMNS, *table.columns])))
+        return table.astype(dict.fromkeys(["components", "days", "divergences"], "Int64"))
+
+    def estimates(self) -> pd.DataFrame:
+        """The rows of estimates.csv, all in memory."""
+        return pd.concat(list(self.estimate_parts()) or [pd.DataFrame()], ignore_index=True)
+
+    def estimate_parts(self) -> Iterator[pd.DataFrame]:
+        for location in self:
+            if estimates_file(location) in self._by_name[location].files:
+                part = pd.read_csv(self.folder / estimates_file(location), parse_dates=["date"])
+                part.insert(0, "location", location)
+                yield part
+            else:
+                yield self[location].estimates()
+
+    def median_growth(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Each location's median growth in a column: by date, and by days since the threshold."""
+        by_date, by_day = {}, {}
+        for location, part in zip(self, self.estimate_parts(), strict=True):
+            growth = part[part["quantity"] == "growth"]
+            by_date[location] = growth.set_index("date")["median"]
+            by_day[location] = growth.set_index("day")["median"]
+        return pd.DataFrame(by_date), pd.DataFrame(by_day)
+
+    def figure_path(self, location: str) -> Path | None:
+        name = figure_file(location)
+        is_there = name in self._by_name[location].files and (self.folder / name).is_file()
+        return self.folder / name if is_there else None
+
+    def save(self, *, report: bool = True) -> None:
+        """Write estimates.csv, locations.csv and report.html beside the fits."""
+        from pycovid.report.fit_report import write_fit_report, write_fit_tables
+
+        with replacing(self.folder / ROSTER) as scratch:
+            roster = [asdict(outcome) for outcome in self.outcomes]
+            scratch.write_text(json.dumps(roster, default=str), encoding="utf-8")
+        write_fit_tables(self)
+        if report:
+            write_fit_report(self)
+
+
+def load_fits(folder: str | PathLike[str]) -> Fits:
+    """The fits of the last run in `folder`, or if none finished, every saved fit there."""
+    folder = Path(folder)
+    try:
+        roster = json.loads((folder / ROSTER).read_text(encoding="utf-8"))
+        return Fits(OutputFolder(folder), [Outcome(**entry) for entry in roster])
+    except (OSError, ValueError, TypeError):
+        paths = sorted(folder.glob("fits/*.nc")) or sorted(folder.glob("*.nc"))
+    if not paths:
+        raise InputError(
+            f"There are no fits in {folder}. Give the `out` folder of an earlier fit, or use "
+            "`study` or `example=True`."
+        )
+    outcomes = []
+    for path in paths:
+        fit = load_fit(path)
+        record, files = fit_record(fit), (path.relative_to(folder).as_posix(),)
+        outcomes.append(Outcome(fit.location, fit.status, record["message"], record, files))
+    return Fits(OutputFolder(folder), outcomes)

@@ -1,0 +1,146 @@
+"""The output folder: it runs jobs, keeps each result as it arrives, and reuses those it has."""
+
+import pickle
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager
+from functools import partial
+from os import PathLike
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from pycovid.errors import InputError, PycovidError
+from pycovid.runs.backends import Backend, dask_backend, local_backend
+from pycovid.runs.job import Job, Outcome, RunSettings
+from pycovid.runs.progress import Display
+from pycovid.runs.receipts import PRIVATE, Receipts
+from pycovid.runs.worker import Reply, Request
+from pycovid.series.names import check_distinct
+
+_LOST_SCHEDULER = (
+    "Lost the Dask scheduler. Finished locations are saved: run the same command to resume."
+)
+
+
+class OutputFolder:
+    """With no `path` it is temporary, and lasts as long as this object."""
+
+    def __init__(
+        self, path: str | PathLike[str] | None, settings: RunSettings | None = None
+    ) -> None:
+        self.settings = settings or RunSettings()
+        self.is_temporary = path is None
+        self.path = Path(tempfile.mkdtemp(prefix="pycovid-") if path is None else path)
+        if self.is_temporary:
+            weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep other runs out of the folder."""
+        if self.path.exists() and not self.path.is_dir():
+            raise InputError(f"`out` must be a folder, and {self.path} is a file.")
+        lock = FileLock(self.path / PRIVATE / "lock", timeout=0, is_singleton=True)
+        try:
+            (self.path / PRIVATE).mkdir(parents=True, exist_ok=True)
+            lock.acquire()
+        except Timeout:
+            raise InputError(
+                f"Another run is writing to {self.path}. Wait for it, or choose another `out`."
+            ) from None
+        except OSError as error:
+            raise InputError(
+                f"Cannot write to {self.path} ({error.strerror}). Choose another `out`."
+            ) from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+    def receipts(self, kind: str) -> Receipts:
+        return Receipts(self.path, kind)
+
+    def run(self, jobs: Sequence[Job]) -> list[Outcome]:
+        """One outcome for each job, in order, with its files in the folder.
+
+        A job whose fingerprint already has a result here is not run again. One that failed or was
+        skipped is. No job's failure stops another.
+        """
+        check_distinct(job.name for job in jobs)
+        with self.locked():
+            found = (self.receipts(job.kind).find(job.name, job.fingerprint()) for job in jobs)
+            outcomes = {outcome.location: outcome for outcome in found if outcome}
+            pending = [job for job in jobs if job.name not in outcomes]
+            display = Display(len(pending), shown=self.settings.progress)
+            if outcomes:
+                display.say(
+                    f"Reusing {len(outcomes)} of {len(jobs)} results already in {self.path}."
+                )
+            try:
+                if pending:
+                    self._run_pending(pending, display, outcomes)
+            except KeyboardInterrupt:
+                saved = sum(outcome.has_result for outcome in outcomes.values())
+                display.say(
+                    f"Interrupted with {saved} of {len(jobs)} saved. Run it again to resume."
+                )
+                raise
+        return [outcomes[job.name] for job in jobs]
+
+    def _run_pending(self, jobs: list[Job], display: Display, outcomes: dict[str, Outcome]) -> None:
+        settings = self.settings
+        if settings.scheduler is not None:
+            place, cores = dask_backend(settings.scheduler), 1
+        else:
+            processes = min(settings.cores, len(jobs))
+            place, cores = local_backend(processes), settings.cores // processes
+
+        def requests() -> Iterator[tuple[Job, Request]]:
+            for job in jobs:
+                files = {name: (self.path / name).read_bytes() for name in job.inputs()}
+                yield job, Request(pickle.dumps(job), files, cores, settings.time_limit)
+
+        with place as backend, display.showing():
+            for job, reply in _replies(requests(), backend, display):
+                if reply.status == "done":
+                    outcome = self.receipts(job.kind).keep(
+                        job.name, job.fingerprint(), reply.record, reply.files
+                    )
+                else:
+                    outcome = Outcome(job.name, reply.status, reply.message)
+                outcomes[job.name] = outcome
+                display.finish(outcome)
+
+
+def _replies(
+    requests: Iterator[tuple[Job, Request]], backend: Backend, display: Display
+) -> Iterator[tuple[Job, Reply]]:
+    """Replies as they come. Few requests are out at once, so memory stays flat."""
+    running: dict[Future[Reply], Job] = {}
+    waiting = next(requests, None)
+    had_slots = True
+    while waiting or running:
+        try:
+            slots = backend.slots()
+        except OSError:
+            raise PycovidError(_LOST_SCHEDULER) from None
+        if had_slots and not slots:
+            display.say("The scheduler has no workers. Waiting for one: `dask worker ADDRESS`.")
+        had_slots = slots > 0
+        while waiting and len(running) <= slots:
+            job, request = waiting
+            running[backend.submit(request, partial(display.stage, job.name))] = job
+            waiting = next(requests, None)
+        for future in wait(running, timeout=2, return_when=FIRST_COMPLETED).done:
+            yield running.pop(future), _reply_of(future)
+
+
+def _reply_of(future: Future[Reply]) -> Reply:
+    if future.cancelled():
+        raise PycovidError(_LOST_SCHEDULER)
+    if error := future.exception():
+        return Reply("failed", f"Its worker could not run it. {type(error).__name__}: {error}")
+    return future.result()

@@ -1,0 +1,105 @@
+"""Stan in this process, with no compiler. The only module that knows stanli."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+import stanli
+
+from pycovid.arrays import Floats
+from pycovid.errors import FitError
+from pycovid.sampling.engines.base import Chains, Run, Target, gather
+from pycovid.sampling.programs import STAN_DIR, program_path
+
+
+@dataclass(frozen=True, eq=False)
+class Mode:
+    """A local maximum of a posterior, on the scale that is sampled."""
+
+    point: Floats
+    log_density: float
+    values: dict[str, Floats]
+
+
+class Density:
+    """A target's log density, for the many short evaluations that a search makes."""
+
+    def __init__(self, target: Target) -> None:
+        self.target = target
+        self._model = _build(target)
+        self.size: int = self._model.n_unconstrained
+        self.names: list[str] = self._model.constrained_names[: self.size]
+
+    def value_and_gradient(self, point: Floats) -> tuple[float, Floats]:
+        """Minus infinity, with no slope, where the density cannot be evaluated."""
+        try:
+            value, gradient = self._model.log_prob_grad(point)
+        except RuntimeError:
+            return -np.inf, np.zeros(self.size)
+        if np.isfinite(value + gradient.sum()):
+            return value, gradient
+        return -np.inf, np.zeros(self.size)
+
+    def optimize(self, start: Floats, iterations: int = 1000) -> Mode | None:
+        """Climb by L-BFGS. A start that fails gives None: at kinks that is an ordinary event."""
+        try:
+            found = self._model.optimize(init=start, iter=iterations)
+        except RuntimeError:
+            return None
+        if not np.isfinite(found.lp):
+            return None
+        values = gather(list(found), np.fromiter(found.values(), float))
+        return Mode(found.unconstrained, float(found.lp), values)
+
+    def curvature(self, point: Floats, step: float = 1e-4) -> Floats:
+        """Minus the Hessian, by differences of the gradient."""
+        rows = [
+            self.value_and_gradient(point - move)[1] - self.value_and_gradient(point + move)[1]
+            for move in step * np.eye(self.size)
+        ]
+        curvature = np.array(rows) / (2 * step)
+        return (curvature + curvature.T) / 2
+
+
+class EmbeddedEngine:
+    name = "embedded"
+    label = f"embedded (stanli {stanli.__version__})"
+
+    def sample(self, target: Target, run: Run) -> Chains:
+        try:
+            fit = _build(target).sample(
+                chains=len(run.starts),
+                inits=run.starts,
+                metric="dense_e",
+                inv_metric=run.inverse_metrics,
+                step_size=run.step_size,
+                warmup=run.warmup,
+                adapt_engaged=run.warmup > 0,
+                samples=run.draws,
+                seed=run.seed,
+                delta=run.target_acceptance,
+                max_depth=run.max_depth,
+                parallel_chains=run.cores,
+                refresh=0,
+            )
+        except RuntimeError as error:
+            raise FitError(f"Stan could not sample the {target.program} model: {error}") from error
+        return Chains(
+            names=list(fit.names),
+            values=fit.draws(),
+            log_density=fit["lp__"].reshape(len(run.starts), -1),
+            divergent=fit["divergent__"].reshape(len(run.starts), -1) > 0,
+            leapfrogs=fit["n_leapfrog__"].reshape(len(run.starts), -1),
+            step_sizes=np.asarray(fit.step_size),
+        )
+
+
+@functools.cache
+def _translate(program: str) -> str:
+    source = program_path(program).read_text(encoding="utf-8")
+    return stanli.stan_to_mir(source, include_paths=[STAN_DIR])
+
+
+@functools.lru_cache(maxsize=2)
+def _build(target: Target) -> stanli.Model:
+    return stanli.Model(mir=_translate(target.program), data=dict(target.data))

@@ -1,0 +1,226 @@
+"""NUTS from the modes, for as long as it takes to converge, within a bound."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pycovid.arrays import Floats
+from pycovid.errors import FitError
+from pycovid.flags import Flag
+from pycovid.sampling.diagnostics import MAX_RHAT, MIN_ESS, Diagnostics, diagnose
+from pycovid.sampling.engines.base import Chains, Engine, Run, gather
+from pycovid.sampling.engines.embedded import Density, Mode
+from pycovid.sampling.metric import covariance_at_mode, metric_from_draws
+
+Watch = Callable[[dict[str, Floats]], Floats]
+
+CHAINS = 4
+_PILOT_DRAWS = 50
+_KEPT_DRAWS = 500  # a chain; longer ones are thinned
+_NEAR_BEST = 3.0  # of log density: a mode this close to the best gets a chain
+_APART_RHAT = 1.2
+
+
+@dataclass(frozen=True)
+class Care:
+    """How finely NUTS steps. The defaults give most effective draws a gradient on the trends."""
+
+    warmup: int = 25
+    target_acceptance: float = 0.7
+    max_depth: int = 6
+    first_draws: int = 150
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """Draws by variable, as (chain, draw, ...) arrays."""
+
+    values: dict[str, Floats]
+    diagnostics: Diagnostics
+    engine: str
+    flags: tuple[Flag, ...] = ()
+    rivals: tuple[dict[str, Floats], ...] = ()  # draws of likely modes that were left out
+
+    @property
+    def flat(self) -> dict[str, Floats]:
+        return join_chains(self.values)
+
+
+def join_chains(values: dict[str, Floats]) -> dict[str, Floats]:
+    return {name: draws.reshape(-1, *draws.shape[2:]) for name, draws in values.items()}
+
+
+def sample_posterior(
+    density: Density,
+    modes: Sequence[Mode],
+    watch: Watch,
+    *,
+    engine: Engine,
+    seed: int,
+    cores: int = 1,
+    quick: bool = False,
+    covariance: Floats | None = None,
+    max_gradients: int = 400_000,
+    care: Care | None = None,
+    progress: Callable[[str], None] = lambda message: None,
+) -> Posterior:
+    """Sample until every column of `watch(draws)` has converged, or the gradients are spent.
+
+    The bound counts gradients, not seconds, so that a seed gives the same result on any machine.
+    `covariance` replaces the Hessian as the first metric. `quick` stops after a short pilot run.
+    """
+    best = max(mode.log_density for mode in modes)
+    near = [mode for mode in modes if mode.log_density > best - _NEAR_BEST][: 1 if quick else 3]
+    care = care or Care()
+    walk = _Walk(density, near, covariance, engine, care, seed, cores)
+    progress("warming up")
+    pilot = walk.advance(_PILOT_DRAWS, care.max_depth - 1)
+    if quick:
+        return Posterior(gather(pilot.names, pilot.values), Diagnostics(), engine.label, (_QUICK,))
+
+    rivals: list[dict[str, Floats]] = []
+    kept, latest = None, pilot
+    draws, regrouped = care.first_draws, False
+    while True:
+        progress("sampling" if kept is None else "sampling for longer")
+        walk.adapt(kept or latest)
+        latest = walk.advance(draws, care.max_depth)
+        kept = _joined(kept, latest)
+        length = kept.values.shape[1]
+        room = int((max_gradients - walk.gradients) / (CHAINS * latest.leapfrogs.mean()))
+        values = gather(kept.names, kept.values[:, :: -(-length // _KEPT_DRAWS)])
+        watched = watch(join_chains(values))
+        watched = watched.reshape(CHAINS, -1, watched.shape[-1])
+        diagnostics = diagnose(watched, int(kept.divergent.sum()))
+        needed = length * (1.15 * MIN_ESS / max(diagnostics.ess_min, 1) - 1)
+        hopeless = regrouped and walk.gradients > max_gradients / 3 and needed > 4 * room
+        if diagnostics.converged or hopeless or room < length / 8:
+            flags = tuple(_doubts(diagnostics, kept))
+            return Posterior(values, diagnostics, engine.label, flags, tuple(rivals))
+        if diagnostics.rhat_max > _APART_RHAT and not regrouped and length > care.first_draws:
+            rivals = walk.regroup(kept)
+            latest, kept, regrouped = walk.advance(_PILOT_DRAWS, care.max_depth), None, True
+            continue
+        draws = min(int(np.clip(needed, 0.3 * length, 1.5 * length)), room)
+
+
+class _Walk:
+    """Where the chains are. Those that began at the same mode share a metric."""
+
+    def __init__(
+        self,
+        density: Density,
+        modes: Sequence[Mode],
+        covariance: Floats | None,
+        engine: Engine,
+        care: Care,
+        seed: int,
+        cores: int,
+    ) -> None:
+        self._density, self._engine, self._care, self._cores = density, engine, care, cores
+        self._rng = np.random.default_rng(seed)
+        self._groups = np.arange(CHAINS) % len(modes)
+        self._points = np.array([mode.point for mode in modes])[self._groups]
+        first = [
+            covariance_at_mode(density, mode.point) if covariance is None else covariance
+            for mode in modes
+        ]
+        self._metrics = np.array(first)[self._groups]
+        self._step_size = 0.3
+        self.gradients = 0
+
+    def advance(self, draws: int, max_depth: int) -> Chains:
+        run = Run(
+            starts=self._points,
+            inverse_metrics=self._metrics,
+            step_size=self._step_size,
+            warmup=self._care.warmup,
+            draws=draws,
+            seed=int(self._rng.integers(1, 2**31 - 1)),
+            target_acceptance=self._care.target_acceptance,
+            max_depth=max_depth,
+            cores=self._cores,
+        )
+        chains = _mended(self._engine.sample(self._density.target, run))
+        self._points = chains.values[:, -1, : self._density.size]
+        self._step_size = float(np.median(chains.step_sizes))
+        self.gradients += int(chains.leapfrogs.mean() * CHAINS * (run.warmup + draws))
+        return chains
+
+    def adapt(self, chains: Chains) -> None:
+        size = self._density.size
+        for group in np.unique(self._groups):
+            members = self._groups == group
+            draws = chains.values[members, :, :size].reshape(-1, size)
+            guess = self._metrics[members][0]
+            self._metrics[members] = metric_from_draws(self._density, draws, guess)
+
+    def regroup(self, chains: Chains) -> list[dict[str, Floats]]:
+        """Move chains that will not meet to the likeliest one's mode, and return its rivals."""
+        points = chains.values[..., : self._density.size]
+        metrics = [
+            metric_from_draws(self._density, draws, guess)
+            for draws, guess in zip(points, self._metrics, strict=True)
+        ]
+        log_mass = chains.log_density.mean(axis=1) + np.linalg.slogdet(metrics)[1] / 2
+        best = int(np.argmax(log_mass))
+        self._points = points[best, self._rng.choice(points.shape[1], CHAINS, replace=False)]
+        self._metrics[:] = metrics[best]
+        self._groups[:] = 0
+        likely = np.flatnonzero(log_mass > log_mass[best] - _NEAR_BEST)
+        return [gather(chains.names, chains.values[chain]) for chain in likely if chain != best]
+
+
+def _mended(chains: Chains) -> Chains:
+    """Treat a draw that Stan could not write as a step that broke down: the chain stays put.
+
+    At the edge of a density, rounding can let a point be accepted and then come out as NaN.
+    """
+    written = ~np.isnan(chains.values).any(axis=-1)
+    if not np.all(np.any(written, axis=1)):
+        raise FitError("The sampler found no usable draws. Try another `seed` or `model`.")
+    first = written.argmax(axis=1)[:, None]
+    source = np.maximum.accumulate(np.where(written, np.arange(written.shape[1]), first), axis=1)
+    rows = np.arange(len(source))[:, None]
+    return replace(
+        chains,
+        values=chains.values[rows, source],
+        log_density=chains.log_density[rows, source],
+        divergent=chains.divergent | ~written,
+    )
+
+
+def _joined(earlier: Chains | None, later: Chains) -> Chains:
+    if earlier is None:
+        return later
+    by_draw = ("values", "log_density", "divergent", "leapfrogs")
+    joined: dict[str, Any] = {
+        n: np.concatenate([getattr(earlier, n), getattr(later, n)], axis=1) for n in by_draw
+    }
+    return replace(later, **joined)
+
+
+def _doubts(diagnostics: Diagnostics, chains: Chains) -> Iterator[Flag]:
+    if not diagnostics.converged:
+        yield Flag(
+            "not-converged",
+            "The sampler did not settle, even after more effort, so the bands may be wrong "
+            f"(R-hat {diagnostics.rhat_max:.2f}, wanted at most {MAX_RHAT}; "
+            f"{diagnostics.ess_min:.0f} effective draws, wanted {MIN_ESS}). "
+            "Rely only on what stays the same with another `seed`.",
+        )
+    if (share := chains.divergent.mean()) > 0.1:
+        yield Flag(
+            "divergences",
+            f"{share:.0%} of the sampler's steps broke down, so it may have missed some plausible "
+            "curves. Treat the edges of the bands as approximate.",
+        )
+
+
+_QUICK = Flag(
+    "approximate",
+    "This is a quick fit: its bands are approximate and convergence was not checked. "
+    "Fit without `quick=True` before you publish.",
+)

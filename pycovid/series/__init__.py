@@ -1,0 +1,1 @@
+"""One location's counts, and sets of locations: what every other folder passes around."""

@@ -1,0 +1,16 @@
+"""How much of the latest counts has been reported so far."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pycovid.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Completeness:
+    """By day from `first_date`. Earlier days are complete."""
+
+    first_date: pd.Timestamp
+    share: Floats  # of the day's eventual count; above 1 where counts get revised down
+    doubt: Floats  # the standard deviation of the log of that share

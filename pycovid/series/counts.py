@@ -1,0 +1,132 @@
+"""The one series type that every model takes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from numbers import Real
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from pycovid.arrays import Bools, Floats, Ints
+from pycovid.errors import InputError
+from pycovid.series.completeness import Completeness
+
+DateLike: TypeAlias = str | date | pd.Timestamp
+
+
+@dataclass(frozen=True, eq=False)
+class CountSeries:
+    """One location's reports, on a calendar with no day left out.
+
+    `counts[t]` is the number newly reported on day t, or NaN without a report. `spans[t]` is the
+    number of days, ending on t, that the report covers: 1 for a daily count, 7 for a weekly total,
+    0 without a report. A day that no report covers is unknown. `before` is the total that had
+    accumulated before the first day.
+    """
+
+    name: str
+    first_date: pd.Timestamp
+    counts: Floats
+    spans: Ints
+    before: float = 0.0
+    population: float | None = None
+    quantity: str = "deaths"
+    completeness: Completeness | None = None
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    def __repr__(self) -> str:
+        return (
+            f"<CountSeries {self.name!r}: {self.total:,.0f} "
+            f"{self.quantity}, {self.first_date.date()} to {self.dates[-1].date()}>"
+        )
+
+    @property
+    def total(self) -> float:
+        """All that has been reported, `before` included."""
+        return self.before + float(np.nansum(self.counts))
+
+    @property
+    def dates(self) -> pd.DatetimeIndex:
+        return pd.date_range(self.first_date, periods=len(self), name="date")
+
+    @property
+    def daily(self) -> pd.Series:
+        """The counts as reported, by date."""
+        return pd.Series(self.counts, self.dates, name=self.name, copy=True)
+
+    @property
+    def cumulative(self) -> pd.Series:
+        """The running total of what has been reported, by date."""
+        return pd.Series(self.before + np.nancumsum(self.counts), self.dates, name=self.name)
+
+    def covered(self) -> Bools:
+        """Whether some report covers each day. The other days are unknown."""
+        covered = self.spans > 0
+        for day in np.flatnonzero(self.spans > 1):
+            covered[max(day + 1 - self.spans[day], 0) : day] = True
+        return covered
+
+    def evened(self) -> Floats:
+        """A count for every day: longer reports are shared equally, unknown days interpolated."""
+        even = np.where(self.spans == 1, self.counts, np.nan)
+        for day in np.flatnonzero(self.spans > 1):
+            even[max(day + 1 - self.spans[day], 0) : day + 1] = self.counts[day] / self.spans[day]
+        known = np.flatnonzero(~np.isnan(even))
+        return np.interp(np.arange(len(self)), known, even[known])
+
+    def between(self, start: DateLike | None = None, end: DateLike | None = None) -> "CountSeries":
+        """The reports from `start` to `end` inclusive. Earlier ones move into `before`."""
+        dates = self.dates
+        inside = self.spans > 0
+        if start is not None:
+            inside &= dates >= parse_date(start, "`start`")
+        if end is not None:
+            inside &= dates <= parse_date(end, "`end`")
+        if not inside.any():
+            raise InputError(
+                f"{self.name} has no reports between `start` and `end`: "
+                f"its data run from {dates[0].date()} to {dates[-1].date()}."
+            )
+        first_report, last = np.flatnonzero(inside)[[0, -1]]
+        first = max(first_report + 1 - self.spans[first_report], 0)
+        return replace(
+            self,
+            first_date=dates[first],
+            counts=self.counts[first : last + 1],
+            spans=self.spans[first : last + 1],
+            before=self.before + float(np.nansum(self.counts[:first])),
+        )
+
+    def with_population(self, population: float | None) -> "CountSeries":
+        """This series with `population` in place of its own, if one is given."""
+        if population is None:
+            return self
+        if not isinstance(population, Real) or not 1 <= population < math.inf:
+            raise InputError(f"`population` must be a number of people, not {population!r}.")
+        return replace(self, population=float(population))
+
+
+def with_one_population(
+    chosen: Sequence[CountSeries], population: float | None
+) -> list[CountSeries]:
+    """Give `population` to the only series. Several cannot share one."""
+    if population is not None and len(chosen) > 1:
+        raise InputError(
+            f"`population` is for one location, and {len(chosen):,} are chosen. Name one with "
+            "`location`, or give the file a population column."
+        )
+    return [series.with_population(population) for series in chosen]
+
+
+def parse_date(value: DateLike, option: str) -> pd.Timestamp:
+    """A date given as an option. Text must be year first, so that it cannot be misread."""
+    try:
+        day = pd.Timestamp(date.fromisoformat(value) if isinstance(value, str) else value)
+    except (TypeError, ValueError):
+        raise InputError(f"{option} must be a date like 2020-03-31, not {value!r}.") from None
+    return day.tz_localize(None).normalize()

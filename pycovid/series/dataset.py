@@ -1,0 +1,141 @@
+"""The locations read from one source, and how it was understood."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+from pycovid.errors import InputError
+from pycovid.series.counts import CountSeries, DateLike, parse_date
+from pycovid.series.describe import counted, summarise
+from pycovid.series.names import find_location, listed
+
+
+class UnknownLocation(InputError, KeyError):
+    """A failed lookup. It is also a KeyError, so that `in` and `.get` work."""
+
+    __str__ = InputError.__str__
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the reader took one file to be, in words.
+
+    `notes` are about the whole file. `remarks` lists the locations that each one is about.
+    """
+
+    source: str
+    form: str
+    layout: str
+    dates: str
+    date_style: str
+    counts: str
+    quantity: str
+    is_cumulative: bool
+    grounds: str
+    locations: str
+    notes: tuple[str, ...]
+    remarks: Mapping[str, list[str]]
+
+    @property
+    def meaning(self) -> str:
+        return f"{'cumulative' if self.is_cumulative else 'new (not cumulative)'} {self.quantity}"
+
+
+class Dataset(Mapping[str, CountSeries]):
+    """Each location's series, by name. Lookup forgives case, accents and punctuation.
+
+    `problems` holds the locations that could not be read, each with its reason. They are left out
+    of the mapping, and looking one up raises that reason.
+    """
+
+    def __init__(
+        self,
+        series: Iterable[CountSeries],
+        readings: Iterable[Reading] = (),
+        problems: Mapping[str, str] | None = None,
+        aliases: Mapping[str, str] | None = None,
+        lacking: str = "",
+    ) -> None:
+        self._lacking = lacking
+        self._series = {one.name: one for one in series}
+        self._aliases = dict(aliases or {})
+        self.readings = tuple(readings)
+        self.problems = dict(problems or {})
+
+    def __getitem__(self, name: str) -> CountSeries:
+        if name in self._series:
+            return self._series[name]
+        try:
+            found = find_location(str(name), [*self._series, *self.problems], self._aliases)
+        except InputError as error:
+            raise UnknownLocation(f"{error} {self._lacking}".strip()) from None
+        if found in self.problems:
+            raise UnknownLocation(self.problems[found])
+        return self._series[found]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._series)
+
+    def __len__(self) -> int:
+        return len(self._series)
+
+    def __repr__(self) -> str:
+        return "\n".join([f"<Dataset. {self.describe_line()}>", *self.notes()])
+
+    def select(
+        self,
+        location: str | Iterable[str] | None = None,
+        *,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+    ) -> "Dataset":
+        """Some of the locations, between two dates.
+
+        Parameters
+        ----------
+        location
+            A name or several. By default all, and those with no reports on these dates join
+            `problems`. A location asked for by name is never left out.
+        start, end
+            The first and last date to keep.
+
+        Returns
+        -------
+        Dataset
+        """
+        first = None if start is None else parse_date(start, "`start`")
+        last = None if end is None else parse_date(end, "`end`")
+        if first and last and first > last:
+            raise InputError(f"`start='{first.date()}'` is after `end='{last.date()}'`.")
+        names = [location] if isinstance(location, str) else location or ()
+        named = {series.name: series for series in map(self.__getitem__, names)}
+        chosen, outside = [], {}
+        for name, series in (named or self).items():
+            try:
+                chosen.append(series.between(first, last) if first or last else series)
+            except InputError as error:
+                outside[name] = str(error)
+        if outside and (named or not chosen):
+            raise InputError(next(iter(outside.values())))
+        problems = {} if named else self.problems | outside
+        return Dataset(chosen, self.readings, problems, self._aliases, self._lacking)
+
+    def describe_line(self, chosen: Iterable[CountSeries] | None = None) -> str:
+        """What was understood, on one line. Gaps and the like are counted over `chosen`."""
+        files = " and ".join(
+            f"{file.source} ({file.meaning} from {file.counts}; dates: {file.date_style})"
+            for file in self.readings
+        )
+        summary = summarise(list(self.values() if chosen is None else chosen))
+        unread = f"; {counted(len(self.problems), 'location')} unreadable" * bool(self.problems)
+        return f"Read {files or 'the example'}: {summary}{unread if chosen is None else ''}."
+
+    def notes(self, chosen: Iterable[CountSeries] | None = None) -> list[str]:
+        """What the reader had to assume, about the file or about the `chosen` locations."""
+        wanted = set(self) if chosen is None else {series.name for series in chosen}
+        notes = []
+        for reading in self.readings:
+            notes += [f"{reading.source}: {note}" for note in reading.notes]
+            for remark, names in reading.remarks.items():
+                if about := [name for name in names if name in wanted]:
+                    notes.append(f"{reading.source}, for {listed(about, 3)}: {remark}.")
+        return notes

@@ -1,0 +1,37 @@
+"""The part of a series that is estimated: from day 0, when the total reaches a threshold."""
+
+import numpy as np
+
+from pycovid.errors import NothingToFit
+from pycovid.series.counts import CountSeries
+
+DEFAULT_THRESHOLD = 25.0
+MIN_DAYS = 14
+MIN_REPORTS = 5
+
+
+def find_day_zero(series: CountSeries, threshold: float = DEFAULT_THRESHOLD) -> int:
+    """The position of day 0 in `series`, or `NothingToFit` with the reason."""
+    name, quantity = series.name, series.quantity
+    totals = series.cumulative.to_numpy()
+    if not np.nan_to_num(series.counts).any():
+        raise NothingToFit(f"{name} has no new {quantity} on any day, so there is no trend to fit.")
+    if totals.max() < threshold:
+        raise NothingToFit(
+            f"{name} reaches only {totals.max():,.0f} {quantity}, short of the threshold of "
+            f"{threshold:g}. Lower it with `threshold`."
+        )
+    day_zero = int(np.argmax(totals >= threshold))
+    days, reports = len(series) - day_zero, np.count_nonzero(series.spans[day_zero:])
+    if days < MIN_DAYS or reports < MIN_REPORTS:
+        raise NothingToFit(
+            f"{name} has too few days after reaching {threshold:g} {quantity}: {days} days with "
+            f"{reports} reports, where a fit needs {MIN_DAYS} days and {MIN_REPORTS} reports. "
+            "Give a longer series or lower `threshold`."
+        )
+    if np.nansum(series.counts[day_zero:]) <= 0:
+        raise NothingToFit(
+            f"{name}'s total does not rise after reaching {threshold:g} {quantity}, "
+            "so there is no trend to fit."
+        )
+    return day_zero

@@ -1,1 +1,0 @@
-"""Work over many locations or many methods."""

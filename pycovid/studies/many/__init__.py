@@ -1,1 +1,0 @@
-"""Fitting many locations into one folder."""

@@ -1,0 +1,1 @@
+"""What each command computes: its job, and the Python call that runs it."""

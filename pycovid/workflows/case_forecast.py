@@ -1,0 +1,150 @@
+"""Forecasts of cases for one location or many."""
+
+from dataclasses import dataclass, replace
+from os import PathLike
+from typing import Any
+
+from pycovid.arrays import BANDS
+from pycovid.evaluation.case_backtest import forecast_and_test
+from pycovid.evaluation.scores import score_table
+from pycovid.flags import warn_of
+from pycovid.models.case_growth.model import PROGRAM
+from pycovid.models.case_growth.options import CaseForecastOptions
+from pycovid.models.case_growth.result import CASE_FORECAST_COLUMNS, CaseForecast
+from pycovid.models.case_growth.sample import growth_sample
+from pycovid.reading.convert import as_dataset, as_series
+from pycovid.report.case_forecast import write_case_forecasts
+from pycovid.runs.folder import OutputFolder
+from pycovid.runs.job import DEFAULT_TIME_LIMIT, Context, Job, Outcome, RunSettings
+from pycovid.runs.names import safe_name
+from pycovid.runs.records import RunTables, pack, rows, skipped, stack
+from pycovid.runs.runtime import Runtime, settle_runtime
+from pycovid.series.combine import total
+from pycovid.series.counts import CountSeries, with_one_population
+from pycovid.series.dataset import Dataset
+
+FIFTH_DISTRICT = "Fifth District"
+_ITS_STATES = {
+    "DC": "District of Columbia",
+    "MD": "Maryland",
+    "NC": "North Carolina",
+    "SC": "South Carolina",
+    "VA": "Virginia",
+    "WV": "West Virginia",
+}
+
+
+def forecast_cases(
+    cases: object,
+    *,
+    name: str | None = None,
+    population: float | None = None,
+    horizon: int = CaseForecastOptions.horizon,
+    threshold: float | None = None,
+    backtest: bool = False,
+    origins: int = CaseForecastOptions.origins,
+    engine: str = CaseForecastOptions.engine,
+    seed: int = CaseForecastOptions.seed,
+) -> CaseForecast:
+    """Forecast daily and cumulative cases `horizon` days ahead.
+
+    `cases` comes from `pycovid.read` or `pycovid.load(..., quantity="cases")`, or is a dated
+    pandas Series. A list of them is added up, as one location called `name`. `population` is needed
+    unless they carry one. The sample starts above `threshold` cases: by default 15, or 300 for
+    over 100 million people. `backtest` also forecasts from each of the last `origins` weeks, and
+    scores those forecasts against one of no change.
+    """
+    options = CaseForecastOptions(
+        horizon=horizon,
+        threshold=threshold,
+        backtest=backtest,
+        origins=origins,
+        engine=engine,
+        seed=seed,
+    )
+    if isinstance(cases, list | tuple):
+        parts = [as_series(part) for part in cases]
+        series = total(parts, name or " + ".join(part.name for part in parts) or "The list")
+    else:
+        series = as_series(cases, name)
+    result = forecast_and_test(series.with_population(population), options)
+    warn_of(result.location, result.flags)
+    return result
+
+
+def forecast_cases_many(
+    cases: Any,
+    *,
+    out: str | PathLike[str] | None = None,
+    population: float | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    figures: bool = True,
+    progress: bool = True,
+    **options: Any,
+) -> RunTables:
+    """Forecast the cases of every location, as the command `pycovid forecast-cases` does."""
+    checked = CaseForecastOptions(**options)
+    settings = RunSettings(jobs=jobs, scheduler=scheduler, time_limit=time_limit, progress=progress)
+    dataset, folder = as_dataset(cases), OutputFolder(out, settings)
+    chosen = with_one_population(list(dataset.values()), population)
+    if len(chosen) == 1:
+        growth_sample(chosen[0], checked.threshold)  # bad input, rather than a failed job
+    runtime = settle_runtime(checked.engine, [PROGRAM], settings)
+    checked, draws_figure = replace(checked, engine=runtime.engine), figures and out is not None
+    with folder.locked():
+        done = folder.run([CaseForecastJob(one, checked, draws_figure, runtime) for one in chosen])
+        result = _tables((*done, *skipped(dataset.problems)))
+        if out is not None:
+            write_case_forecasts(result, folder.path)
+    return result
+
+
+@dataclass(frozen=True)
+class CaseForecastJob(Job):
+    kind = "forecast-cases"
+
+    series: CountSeries
+    options: CaseForecastOptions
+    draws_figure: bool
+    runtime: Runtime
+
+    @property
+    def name(self) -> str:
+        return self.series.name
+
+    def run(self, context: Context) -> dict[str, Any]:
+        result = forecast_and_test(self.series, self.options, context.cores, context.progress)
+        if self.draws_figure:
+            path = context.path(f"figures/forecast/{safe_name(result.location)}.png")
+            result.plot().savefig(path, dpi=90)
+        record = result.record() | {
+            "summary": result.summary(),
+            "forecast": pack(result.forecast),
+            "parameters": pack(result.parameters),
+        }
+        if result.backtest is not None:
+            record["backtest"] = pack(result.backtest.set_index("origin"))
+        return record
+
+
+def _tables(outcomes: tuple[Outcome, ...]) -> RunTables:
+    tables = {
+        "forecast": stack(outcomes, "forecast").reindex(
+            columns=["location", "date", "quantity", *BANDS]
+        ),
+        "forecast_parameters": stack(outcomes, "parameters"),
+        "forecast_locations": rows(outcomes, CASE_FORECAST_COLUMNS),
+    }
+    if len(trials := stack(outcomes, "backtest")):
+        tables |= {"backtest": trials, "backtest_scores": score_table(trials, ["location"])}
+    return RunTables(outcomes, tables)
+
+
+def find_series(dataset: Dataset, name: str) -> CountSeries:
+    """A location in `dataset`, or the Fifth District as the sum of its states."""
+    if name.casefold() == FIFTH_DISTRICT.casefold() and name not in dataset:
+        states = _ITS_STATES.keys() if _ITS_STATES.keys() <= set(dataset) else _ITS_STATES.values()
+        return total([dataset[state] for state in states], FIFTH_DISTRICT)
+    return dataset[name]

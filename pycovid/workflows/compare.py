@@ -1,0 +1,156 @@
+"""Comparing methods: in this process, or resumably and in parallel into a folder."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pycovid.errors import FitWarning
+from pycovid.evaluation.comparison import Comparison
+from pycovid.evaluation.holdout import DEFAULT_FOLDS, Holdout
+from pycovid.evaluation.methods import (
+    Method,
+    MethodResult,
+    choose_methods,
+    explain,
+    run_method,
+)
+from pycovid.evaluation.truth import checked_truth
+from pycovid.models.registry import fit_options
+from pycovid.reading.convert import as_series
+from pycovid.report.compare_page import write_comparisons
+from pycovid.runs.folder import OutputFolder
+from pycovid.runs.job import DEFAULT_TIME_LIMIT, Context, Job, Outcome, RunSettings
+from pycovid.runs.names import safe_name
+from pycovid.runs.receipts import PRIVATE
+from pycovid.runs.runtime import Runtime, settle_runtime
+from pycovid.sampling.engines.choose import choose_engine
+from pycovid.series.counts import CountSeries
+from pycovid.series.window import find_day_zero
+from pycovid.simulation.simulate import Simulation
+
+
+def compare_methods(
+    data: object,
+    *,
+    methods: str | Iterable[str] | None = None,
+    truth: pd.DataFrame | None = None,
+    holdout: int | None = None,
+    out: str | PathLike[str] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    **options: Any,
+) -> Comparison:
+    """Estimate trend and growth by every method, and score each.
+
+    `data` is what `pycovid.fit` takes, or a simulation. `methods` picks some by name; a baseline's
+    settings follow colons, as in "hp:smoothing=1600:log=true". `truth` has the true `growth` by
+    date, and a simulation brings its own. `holdout` is the number of final fortnights to predict:
+    3 without a truth, else 0. `options` go to the models: `seed`, `engine`, `threshold`, `quick`
+    and so on. A method that fails gives a warning and a row in `scores`; the others still run.
+    """
+    checked = fit_options(**options)
+    chosen = choose_methods(methods, checked)
+    choose_engine(checked.engine)  # a missing engine is one error, not one a method
+    comparison = begin(data, truth, checked.threshold)
+    if out is None and jobs is None and scheduler is None:
+        hidden = _holdout(holdout, comparison)
+        results = tuple(_run_here(method, comparison.series, hidden) for method in chosen)
+        comparison = replace(comparison, results=results)
+    else:
+        settings = RunSettings(jobs=jobs, scheduler=scheduler, time_limit=time_limit)
+        (comparison,), _ = complete([comparison], chosen, OutputFolder(out, settings), holdout)
+    for result in comparison.results:
+        if result.record["status"] != "ok":
+            warnings.warn(f"{result.name}: {result.record['message']}", FitWarning, stacklevel=2)
+    return comparison
+
+
+@dataclass(frozen=True)
+class CompareJob(Job):
+    kind = "compare"
+
+    series: CountSeries
+    method: Method
+    holdout: Holdout
+    runtime: Runtime | None  # None for a method without Stan
+
+    @property
+    def name(self) -> str:
+        return f"{self.series.name}, {self.method.name}"
+
+    def run(self, context: Context) -> dict[str, Any]:
+        result = run_method(self.method, self.series, self.holdout)
+        assert result.table is not None
+        result.table.to_csv(context.path(f"{PRIVATE}/compare/{safe_name(self.name)}.csv"))
+        return result.record
+
+
+def begin(data: object, truth: pd.DataFrame | None, threshold: float) -> Comparison:
+    """A comparison with no results yet, or the reason why no method could give one."""
+    if isinstance(data, Simulation):
+        return begin(data.series, data.truth if truth is None else truth, threshold)
+    series = as_series(data)
+    dates = series.dates[find_day_zero(series, threshold) :]
+    return Comparison(series, dates[0], (), None if truth is None else checked_truth(truth, dates))
+
+
+def complete(
+    comparisons: Sequence[Comparison],
+    methods: Sequence[Method],
+    folder: OutputFolder,
+    holdout: int | None = None,
+    *,
+    report: bool = True,
+) -> tuple[list[Comparison], list[Outcome]]:
+    """Run each method on each series as a job of its own, reusing what `folder` already holds."""
+    runtimes = {
+        method.name: settle_runtime(method.options.engine, [program], folder.settings)
+        for method in methods
+        if (program := method.program)
+    }
+    jobs = [
+        CompareJob(one.series, method, _holdout(holdout, one), runtimes.get(method.name))
+        for one in comparisons
+        for method in methods
+    ]
+    with folder.locked():
+        outcomes = folder.run(jobs)
+        waiting = iter(outcomes)
+        finished = [
+            replace(
+                one, results=tuple(_result(each, next(waiting), folder.path) for each in methods)
+            )
+            for one in comparisons
+        ]
+        if report and not folder.is_temporary:
+            write_comparisons(finished, folder.path)
+    return finished, outcomes
+
+
+def _run_here(method: Method, series: CountSeries, holdout: Holdout) -> MethodResult:
+    try:
+        return run_method(method, series, holdout)
+    except Exception as error:  # one method's failure leaves the rest
+        return MethodResult(method.name, None, _failure(explain(error)))
+
+
+def _holdout(folds: int | None, comparison: Comparison) -> Holdout:
+    default = DEFAULT_FOLDS if comparison.truth is None else 0
+    return Holdout(default if folds is None else folds)
+
+
+def _result(method: Method, outcome: Outcome, folder: Path) -> MethodResult:
+    if not outcome.has_result:
+        return MethodResult(method.name, None, _failure(outcome.message))
+    table = pd.read_csv(folder / outcome.files[0], index_col=0, parse_dates=True)
+    return MethodResult(method.name, table, outcome.record)
+
+
+def _failure(message: str) -> dict[str, Any]:
+    return {"status": "failed", "message": message}

@@ -1,0 +1,92 @@
+"""Fit many locations, redoing only what has changed since the folder's last run."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from os import PathLike
+from typing import Any
+
+import pandas as pd
+
+from pycovid.epidemic.assumptions import Assumptions
+from pycovid.errors import NothingToFit
+from pycovid.models.options import FitOptions
+from pycovid.models.registry import fit_options
+from pycovid.reading.convert import as_dataset
+from pycovid.runs.fits import ROSTER, Fits, figure_file
+from pycovid.runs.folder import OutputFolder
+from pycovid.runs.job import DEFAULT_TIME_LIMIT, RunSettings
+from pycovid.runs.records import skipped
+from pycovid.runs.runtime import settle_runtime
+from pycovid.series.counts import with_one_population
+from pycovid.series.dataset import Dataset
+from pycovid.series.window import find_day_zero
+from pycovid.workflows.fit_job import FitJob
+
+
+def fit_many(
+    data: Mapping[str, Any] | Iterable[Any] | pd.DataFrame,
+    *,
+    out: str | PathLike[str] | None = None,
+    assumptions: Assumptions | None = None,
+    population: float | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    figures: bool = True,
+    warm_start: bool = False,
+    progress: bool = True,
+    **options: Any,
+) -> Fits:
+    """Fit every location in `data`, in parallel, as the command `pycovid fit` does."""
+    checked = fit_options(**options)
+    settings = RunSettings(jobs=jobs, scheduler=scheduler, time_limit=time_limit, progress=progress)
+    return fit_locations(
+        as_dataset(data),
+        OutputFolder(out, settings),
+        checked,
+        assumptions=assumptions,
+        population=population,
+        figures=figures and out is not None,
+        warm_start=warm_start,
+        report=out is not None,
+    )
+
+
+def fit_locations(
+    dataset: Dataset,
+    folder: OutputFolder,
+    options: FitOptions,
+    *,
+    assumptions: Assumptions | None = None,
+    population: float | None = None,
+    figures: bool = True,
+    warm_start: bool = False,
+    report: bool = True,
+) -> Fits:
+    chosen = with_one_population(list(dataset.values()), population)
+    runtime = settle_runtime(options.engine, [options.model], folder.settings)
+    options, assumptions = replace(options, engine=runtime.engine), assumptions or Assumptions()
+    with folder.locked():
+        jobs, too_few = [], {}
+        for series in chosen:
+            try:
+                find_day_zero(series, options.threshold)
+            except NothingToFit as reason:
+                too_few[series.name] = str(reason)
+            else:
+                job = FitJob(series, options, assumptions, figures, runtime)
+                jobs.append(job.building_on(folder.receipts(job.kind), warm_start=warm_start))
+        if jobs:
+            (folder.path / ROSTER).unlink(missing_ok=True)
+        ended = [*folder.run(jobs), *skipped(too_few | dataset.problems)]
+        by_name = {outcome.location: outcome for outcome in ended}
+        fits = Fits(folder, [by_name[name] for name in (*dataset, *dataset.problems)])
+        _remove_outdated_figures(fits)
+        fits.save(report=report)
+    return fits
+
+
+def _remove_outdated_figures(fits: Fits) -> None:
+    for location in fits:
+        if fits.figure_path(location) is None:
+            (fits.folder / figure_file(location)).unlink(missing_ok=True)

@@ -1,0 +1,173 @@
+"""The transmission model for one location or many."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+from pycovid.arrays import BANDS
+from pycovid.errors import InputError
+from pycovid.flags import warn_of
+from pycovid.models.seir.observations import (
+    STUDY_CASES,
+    STUDY_DEATHS,
+    is_large_enough,
+    observe,
+)
+from pycovid.models.seir.options import TransmissionOptions
+from pycovid.models.seir.result import TRANSMISSION_COLUMNS, Transmission
+from pycovid.reading.convert import as_dataset, as_series
+from pycovid.report.transmission import write_transmission
+from pycovid.runs.folder import OutputFolder
+from pycovid.runs.job import DEFAULT_TIME_LIMIT, Context, Job, Outcome, RunSettings
+from pycovid.runs.names import safe_name
+from pycovid.runs.records import RunTables, pack, rows, stack
+from pycovid.series.counts import CountSeries, with_one_population
+from pycovid.series.dataset import Dataset
+
+Pair = tuple[CountSeries, CountSeries]  # cases, deaths
+
+
+def transmission(
+    cases: object,
+    deaths: object,
+    *,
+    population: float | None = None,
+    model: int | None = None,
+    smoothing: bool = True,
+    horizon: int = TransmissionOptions.horizon,
+    particles: int = TransmissionOptions.particles,
+    iterations: int = TransmissionOptions.iterations,
+    seed: int = TransmissionOptions.seed,
+) -> Transmission:
+    """Estimate the current transmission rate from one location's cases and deaths.
+
+    `cases` and `deaths` come from `pycovid.read` or `pycovid.load`, or are dated pandas Series.
+    `population` is needed unless they carry one. `model` is 1 (constant transmission), 2 (it
+    changes) or 3 (detection changes too); by default likelihood ratio tests choose. Deaths are
+    projected `horizon` days ahead. `particles` and `iterations` set the effort of iterated
+    filtering. The paper's `smoothing` removes data dumps; the tests and interval allow for it.
+    Needs the `transmission` extra.
+    """
+    options = TransmissionOptions(
+        model=model,
+        smoothing=smoothing,
+        horizon=horizon,
+        particles=particles,
+        iterations=iterations,
+        seed=seed,
+    )
+    data = observe(
+        as_series(cases).with_population(population), as_series(deaths), smoothing=smoothing
+    )
+    result = _fitter()(data, options)
+    warn_of(result.location, result.flags)
+    return result
+
+
+def transmission_many(
+    cases: Any,
+    deaths: Any,
+    *,
+    out: str | PathLike[str] | None = None,
+    population: float | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    figures: bool = True,
+    progress: bool = True,
+    **options: Any,
+) -> RunTables:
+    """Fit the transmission model to every location, as the command `pycovid transmission` does."""
+    checked = TransmissionOptions(**options)
+    settings = RunSettings(jobs=jobs, scheduler=scheduler, time_limit=time_limit, progress=progress)
+    folder, all_deaths = OutputFolder(out, settings), as_dataset(deaths)
+    check_numba()
+    chosen = with_one_population(list(as_dataset(cases).values()), population)
+    pairs = [with_deaths(series, all_deaths, is_alone=len(chosen) == 1) for series in chosen]
+    if len(pairs) == 1:
+        observe(*pairs[0], smoothing=checked.smoothing)  # bad input, rather than a failed job
+    draws_figure = figures and out is not None
+    with folder.locked():
+        done = folder.run([TransmissionJob(pair, checked, draws_figure) for pair in pairs])
+        result = _tables(tuple(done))
+        if out is not None:
+            write_transmission(result, folder.path)
+    return result
+
+
+@dataclass(frozen=True)
+class TransmissionJob(Job):
+    kind = "transmission"
+
+    pair: Pair
+    options: TransmissionOptions
+    draws_figure: bool
+
+    @property
+    def name(self) -> str:
+        return self.pair[0].name
+
+    def run(self, context: Context) -> dict[str, Any]:
+        data = observe(*self.pair, smoothing=self.options.smoothing)
+        result = _fitter()(data, self.options, context.progress)
+        if self.draws_figure:
+            path = context.path(f"figures/transmission/{safe_name(result.location)}.png")
+            result.plot().savefig(path, dpi=90)
+        return result.record() | {
+            "summary": result.summary(),
+            "models": pack(result.models),
+            "fitted": pack(result.fitted),
+            "projection": pack(result.projection),
+        }
+
+
+def check_numba() -> None:
+    _fitter()
+
+
+def _fitter() -> Callable[..., Transmission]:
+    # Imported late, so that `from pycovid import *` works without Numba.
+    from pycovid.models.seir.fitting import fit_transmission
+
+    return fit_transmission
+
+
+def _tables(outcomes: tuple[Outcome, ...]) -> RunTables:
+    banded = ["location", "date", "quantity", *BANDS]
+    fitted = [*banded, "mean", "reported", "smoothed"]
+    tables = {
+        "transmission": rows(outcomes, TRANSMISSION_COLUMNS),
+        "transmission_models": stack(outcomes, "models"),
+        "transmission_fits": stack(outcomes, "fitted").reindex(columns=fitted),
+        "projections": stack(outcomes, "projection").reindex(columns=banded),
+    }
+    return RunTables(outcomes, tables)
+
+
+def with_deaths(cases: CountSeries, deaths: Dataset, *, is_alone: bool = False) -> Pair:
+    """Two files that hold one location each (`is_alone`) need not call it the same."""
+    own = deaths[next(iter(deaths)) if is_alone and len(deaths) == 1 else cases.name]
+    if own.first_date > cases.dates[-1] or own.dates[-1] < cases.first_date:
+        raise InputError(f"The cases and deaths of {cases.name} have no dates in common.")
+    return cases, own.between(None, cases.dates[-1])
+
+
+def study_pairs(
+    cases: Sequence[CountSeries], deaths: Dataset, *, countries_only: bool
+) -> list[Pair]:
+    """The locations that are large enough for the paper's study."""
+    pairs = []
+    for series in cases:
+        if not (countries_only and series.name.endswith(", US")):
+            with suppress(InputError):  # without deaths on these dates it is not large enough
+                pairs.append(with_deaths(series, deaths))
+    pairs = [one for one in pairs if is_large_enough(one[0].total, one[1].total)]
+    if not pairs:
+        raise InputError(
+            f"No {'country' if countries_only else 'location'} in the data has over "
+            f"{STUDY_CASES:,} cases and {STUDY_DEATHS} deaths on these dates. "
+            "Name the ones you want with `location`."
+        )
+    return pairs

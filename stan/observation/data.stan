@@ -1,0 +1,12 @@
+// The reporting process: negative binomial sums, over the days that each report covers, of a daily
+// trend with a weekday cycle. Any report may instead have nothing to do with the trend.
+int<lower=1> days;
+int<lower=1> seasons;                       // stretches with their own cycle and dispersion
+array[days] int weekday_slot;               // 7 * (season - 1) + weekday
+int<lower=1> N;                             // reports
+vector<lower=0>[N] count;
+array[N] int first;
+array[N] int last;
+array[N] int season;
+vector[N] log_stray;                        // each count's log probability as an outlier
+vector[2] prior_outlier;                    // beta

@@ -1,0 +1,8 @@
+target += normal_lpdf(weekday_raw[1 : 7] | 0, 0.3);
+target += normal_lpdf(log_variation[1] | log(0.25), 0.7);
+if (seasons > 1) {
+  vector[7 * seasons - 7] change = weekday_raw[8 : 7 * seasons] - weekday_raw[1 : 7 * seasons - 7];
+  target += student_t_lpdf(change | 4, 0, 0.12);
+  target += normal_lpdf(log_variation[2 : seasons] | log_variation[1 : seasons - 1], 0.35);
+}
+target += prior_outlier[1] * log(outlier_share) + prior_outlier[2] * log1m(outlier_share);

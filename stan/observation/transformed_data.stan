@@ -1,0 +1,2 @@
+vector[N] span = to_vector(last) - to_vector(first) + 1;
+vector[N] stray_kernel = log_stray + lgamma(count + 1);

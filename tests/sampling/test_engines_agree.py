@@ -1,0 +1,97 @@
+"""Both engines sample the same posterior, for every program. Needs a CmdStan installation."""
+
+import warnings
+from dataclasses import replace
+
+import arviz
+import numpy as np
+import pytest
+
+import pycovid
+from pycovid.errors import EngineError
+from pycovid.models.baselines.registry import configure
+from pycovid.models.options import FitOptions
+from pycovid.sampling.engines.cmdstan import CmdStanEngine
+from pycovid.sampling.engines.embedded import Density, EmbeddedEngine
+from pycovid.sampling.engines.toolchain import find_cmdstan
+from pycovid.sampling.programs import STAN_DIR
+from pycovid.simulation.simulate import simulate
+
+DRAWS = 1000
+MOST_STANDARD_ERRORS = 4.5  # by chance, one run in 150 would pass it somewhere in 1,000 figures
+
+
+def deaths():
+    return simulate("seihrd", days=60, seed=1, noise="paper").series
+
+
+def cases():
+    return replace(simulate("I", days=30, seed=1).series, quantity="cases")
+
+
+USES = {
+    "mll": lambda: pycovid.fit(deaths(), components=1, engine="embedded"),
+    "weibull": lambda: pycovid.fit(deaths(), model="weibull", components=1, engine="embedded"),
+    "counts": lambda: pycovid.fit(deaths(), model="counts", engine="embedded"),
+    "npmf": lambda: configure("npmf").estimate(deaths(), FitOptions(engine="embedded")),
+    "case_growth": lambda: pycovid.forecast_cases(cases(), threshold=25, engine="embedded"),
+}
+
+
+@pytest.fixture(scope="module")
+def cmdstan():
+    try:
+        found = find_cmdstan()
+    except EngineError as error:
+        pytest.skip(str(error))
+    if found is None:
+        pytest.skip("CmdStan is not installed: run `pycovid doctor --install-cmdstan`")
+    return CmdStanEngine(found)
+
+
+def last_request(program, monkeypatch):
+    """What the library asks an engine for, once its metric is tuned."""
+    requests, sample = [], EmbeddedEngine.sample
+
+    def spy(engine, target, run):
+        requests.append((target, run))
+        return sample(engine, target, run)
+
+    with monkeypatch.context() as patch, warnings.catch_warnings(action="ignore"):
+        patch.setattr(EmbeddedEngine, "sample", spy)
+        USES[program]()
+    return requests[-1]
+
+
+def mean_and_error(draws):
+    return draws.mean(), float(np.squeeze(arviz.mcse(draws)))
+
+
+def test_every_program_is_compared():
+    assert set(USES) == {path.stem for path in STAN_DIR.glob("*.stan")}
+
+
+@pytest.mark.parametrize("program", USES)
+def test_the_engines_agree(program, cmdstan, monkeypatch):
+    target, run = last_request(program, monkeypatch)
+    run = replace(run, warmup=100, draws=DRAWS, target_acceptance=0.9, max_depth=8, cores=2)
+    compiled = cmdstan.sample(target, replace(run, seed=1))
+    embedded = EmbeddedEngine().sample(target, replace(run, seed=2))
+    assert target.program == program
+    assert compiled.names == embedded.names
+
+    density = Density(target)
+    points = compiled.values[:, ::50, : density.size].reshape(-1, density.size)
+    ours = [density.value_and_gradient(point)[0] for point in points]
+    density_gap = np.ptp(compiled.log_density[:, ::50].ravel() - ours)
+
+    gaps = []
+    for column in range(density.size):
+        pair = compiled.values[..., column], embedded.values[..., column]
+        centre = np.mean(pair)
+        for statistic in (pair, [np.abs(draws - centre) for draws in pair]):
+            (one, one_error), (other, other_error) = map(mean_and_error, statistic)
+            gaps.append(abs(one - other) / np.hypot(one_error, other_error))
+    print(f"{program}: {density.size} parameters, density {density_gap:.0e}, gap {max(gaps):.1f}")
+    assert density_gap < 1e-6
+    assert max(gaps) < MOST_STANDARD_ERRORS
