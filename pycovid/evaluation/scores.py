@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import binary_dilation
 
-from pycovid.arrays import BANDS
+from pycovid.arrays import BANDS, Floats
 from pycovid.models.registry import trend_models
 from pycovid.series.counts import CountSeries
 
@@ -66,13 +66,26 @@ def holdout_error(predicted: pd.Series, series: CountSeries) -> float:
     return float(np.abs(guessed - actual).sum() / scale) if scale else np.nan
 
 
+def interval_scores(quantiles: Floats, levels: Floats, observed: Floats) -> dict[str, Floats]:
+    """The weighted interval score of each row of `quantiles`, and the parts that add up to it.
+
+    The score is twice the mean quantile loss. `levels` are symmetric about the median.
+    """
+    above = quantiles - observed[:, None]
+    wis = 2 * np.mean(((above > 0) - levels) * above, axis=1)
+    # The median is both ends of an interval of no width, so it counts half on each side.
+    is_lower_end = (1 - np.sign(levels - 0.5)) / 2
+    too_high = 2 * np.mean(np.maximum(above, 0) * is_lower_end, axis=1)
+    too_low = 2 * np.mean(np.maximum(-above, 0) * (1 - is_lower_end), axis=1)
+    spread = np.maximum(wis - too_high - too_low, 0)
+    return {"wis": wis, "spread": spread, "too_high": too_high, "too_low": too_low}
+
+
 def weighted_interval_score(forecast: pd.DataFrame, observed: pd.Series) -> pd.Series:
-    """Over the median and both intervals: twice the mean quantile loss. Lower is better."""
-    losses = [
-        (observed - forecast[name]) * (level - (observed < forecast[name]))
-        for name, level in BANDS.items()
-    ]
-    return 2 * sum(losses) / len(losses)
+    """Over the median and both intervals. Lower is better."""
+    quantiles, levels = forecast[list(BANDS)].to_numpy(float), np.array([*BANDS.values()])
+    scores = interval_scores(quantiles, levels, observed.to_numpy(float))
+    return pd.Series(scores["wis"], forecast.index)
 
 
 def score_table(trials: pd.DataFrame, by: list[str]) -> pd.DataFrame:

@@ -1,0 +1,1 @@
+"""Nowcasts, forecasts, and the layout in which forecast hubs take them."""
