@@ -42,6 +42,9 @@ class Inputs:
     example: Annotated[bool, _choice("--example", "Use cholera deaths in England, 1849.")] = False
     start: Annotated[str | None, _choice("--start", "First date to use.", "YYYY-MM-DD")] = None
     end: Annotated[str | None, _choice("--end", "Last date to use.", "YYYY-MM-DD")] = None
+    as_of: Annotated[
+        str | None, _choice("--as-of", "Use only what was known on this day.", "YYYY-MM-DD")
+    ] = None
     column: Annotated[
         str | None, _hint("--column", "Column of counts, or 'deaths' or 'cases'.", "NAME")
     ] = None
@@ -68,6 +71,10 @@ class Inputs:
 
         With no `quantity` that is deaths, or cases from a file that has nothing else.
         """
+        dataset = self._read(quantity)
+        return dataset if self.as_of is None else dataset.as_of(self.as_of)
+
+    def _read(self, quantity: str | None) -> "Dataset":
         from pycovid.reading.options import QUANTITIES, ReadOptions
         from pycovid.reading.read import read_with
         from pycovid.reading.sources.example import example

@@ -13,6 +13,8 @@ import pandas as pd
 from pycovid.arrays import Bools, Floats, Ints
 from pycovid.errors import InputError
 from pycovid.series.completeness import Completeness
+from pycovid.series.spans import lay_out
+from pycovid.series.vintages import Vintages
 
 DateLike: TypeAlias = str | date | pd.Timestamp
 
@@ -35,6 +37,11 @@ class CountSeries:
     population: float | None = None
     quantity: str = "deaths"
     completeness: Completeness | None = None
+    vintages: Vintages | None = None
+    known_on: pd.Timestamp | None = None
+    code: str | None = None
+    is_quantity_assumed: bool = False
+    disease: str | None = None
 
     def __len__(self) -> int:
         return len(self.counts)
@@ -83,10 +90,10 @@ class CountSeries:
         """The reports from `start` to `end` inclusive. Earlier ones move into `before`."""
         dates = self.dates
         inside = self.spans > 0
-        if start is not None:
-            inside &= dates >= parse_date(start, "`start`")
-        if end is not None:
-            inside &= dates <= parse_date(end, "`end`")
+        earliest = None if start is None else parse_date(start, "`start`").toordinal()
+        latest = None if end is None else parse_date(end, "`end`").toordinal()
+        days = self.first_date.toordinal() + np.arange(len(self))
+        inside &= (days >= (earliest or 0)) & (days <= (latest or days[-1]))
         if not inside.any():
             raise InputError(
                 f"{self.name} has no reports between `start` and `end`: "
@@ -100,7 +107,49 @@ class CountSeries:
             counts=self.counts[first : last + 1],
             spans=self.spans[first : last + 1],
             before=self.before + float(np.nansum(self.counts[:first])),
+            vintages=self.vintages and self.vintages.within(earliest, latest),
         )
+
+    def as_of(self, day: DateLike) -> "CountSeries":
+        """The series as it was known on an earlier day.
+
+        Parameters
+        ----------
+        day
+            Whatever was published on this day counts as known. Without vintages, the reports
+            dated up to it are kept.
+
+        Returns
+        -------
+        CountSeries
+            It holds nothing that was published later, and its `known_on` is `day`.
+        """
+        known_on = parse_date(day, "`as_of`")
+        known_on = min(known_on, self.known_on or known_on)
+        unknown = f"Nothing was known of {self.name} on {known_on.date()} (`as_of`)"
+        if self.vintages is None:
+            first_report = self.dates[np.argmax(self.spans > 0)]
+            if known_on < first_report:
+                raise InputError(f"{unknown}: its first report is dated {first_report.date()}.")
+            return replace(self.between(end=known_on), known_on=known_on, completeness=None)
+
+        vintages = self.vintages.until(known_on.toordinal())
+        days, values = vintages.latest()
+        if np.isnan(values[days >= (vintages.start or 0)]).all():
+            first = self.vintages.issued[self.vintages.days >= (vintages.start or 0)].min()
+            raise InputError(f"{unknown}: its first vintage is dated {date.fromordinal(first)}.")
+        laid = lay_out(days, values, vintages.is_cumulative, vintages.period)
+        series = replace(
+            self,
+            first_date=laid.first_date,
+            counts=laid.counts,
+            spans=laid.spans,
+            before=laid.before,
+            completeness=None,
+            vintages=vintages,
+            known_on=known_on,
+        )
+        return series.between(date.fromordinal(vintages.start)) if vintages.start else series
 
     def with_population(self, population: float | None) -> "CountSeries":
         """This series with `population` in place of its own, if one is given."""

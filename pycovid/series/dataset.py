@@ -34,6 +34,7 @@ class Reading:
     locations: str
     notes: tuple[str, ...]
     remarks: Mapping[str, list[str]]
+    vintages: str = ""
 
     @property
     def meaning(self) -> str:
@@ -118,6 +119,34 @@ class Dataset(Mapping[str, CountSeries]):
             raise InputError(next(iter(outside.values())))
         problems = {} if named else self.problems | outside
         return Dataset(chosen, self.readings, problems, self._aliases, self._lacking)
+
+    def as_of(self, day: DateLike) -> "Dataset":
+        """The data as they were known on an earlier day.
+
+        Parameters
+        ----------
+        day
+            Whatever was published on this day counts as known. Without vintages, the reports
+            dated up to it are kept.
+
+        Returns
+        -------
+        Dataset
+            Locations of which nothing was known yet are not in it.
+        """
+        day = parse_date(day, "`as_of`")
+        known, unknown = [], {}
+        for name, series in self.items():
+            try:
+                known.append(series.as_of(day))
+            except InputError as error:
+                unknown[name] = str(error)
+        if unknown and not known:
+            raise InputError(next(iter(unknown.values())))
+        lacking = self._lacking
+        if unknown:
+            lacking = f"{lacking} Nothing was known of {listed(unknown)} on {day.date()}.".strip()
+        return Dataset(known, self.readings, self.problems, self._aliases, lacking)
 
     def describe_line(self, chosen: Iterable[CountSeries] | None = None) -> str:
         """What was understood, on one line. Gaps and the like are counted over `chosen`."""

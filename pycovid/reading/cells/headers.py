@@ -46,6 +46,10 @@ _DATE = (
     "dates?|day|time|timestamp|datetime|week|period|data|datum|fecha|jour|dia|tag|dt|ds|rep"
     "|日期|日付|날짜|дата"
 )
+_VINTAGE = re.compile(
+    r"as ?of|\b(?:issued?|version|vintage|snapshot|released?|published|publication|datenstand)\b"
+    r"|\breport(?:ed|ing)?(?: ?date| on| week|$)|(?:issue|release|version)date"
+)
 _PLACE = (
     "locations?|countr(?:y|ies)|nation|states?|provinces?|regions?|county|areas?|city|district"
     "|entity|territor(?:y|ies)|municipality|canton|prefecture|place|geography|geo|admin|borough"
@@ -115,6 +119,11 @@ class Heading:
     @property
     def is_date(self) -> bool:
         return self.has(f"{_DATE}|\\w+dat(?:e|um)") and not self.quantity
+
+    @property
+    def is_vintage(self) -> bool:
+        """Whether dates under it could say when each row became known."""
+        return bool(_VINTAGE.search(" ".join(self.words)))
 
     @property
     def is_place(self) -> bool:

@@ -20,4 +20,4 @@ def example() -> CountSeries:
         "rb"
     ) as file:
         (series,) = read(file, cumulative=False).values()
-    return replace(series, name="England, cholera 1849", population=_POPULATION)
+    return replace(series, name="England, cholera 1849", population=_POPULATION, disease="cholera")

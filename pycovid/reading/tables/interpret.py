@@ -10,14 +10,16 @@ from pycovid.errors import InputError
 from pycovid.reading.cells.headers import heading
 from pycovid.reading.options import MAX_LOCATION_DAYS, ReadOptions
 from pycovid.reading.sources.populations import populations_near
+from pycovid.reading.tables.checks import check
 from pycovid.reading.tables.layout import PERIOD_START
 from pycovid.reading.tables.meaning import choose_meaning, judge
 from pycovid.reading.tables.measures import Measure, choose_measure
-from pycovid.reading.tables.periods import check, lay_out
 from pycovid.reading.tables.reports import Collected, DatedNumbers, collect
 from pycovid.reading.tables.table import DatedTable
+from pycovid.series.counts import CountSeries
 from pycovid.series.dataset import Dataset, Reading
 from pycovid.series.names import listed
+from pycovid.series.spans import lay_out
 
 _CUMULATIVE_PUBLISHERS = ("JHU", "NYT")
 
@@ -50,9 +52,25 @@ def interpret(table: DatedTable, options: ReadOptions, origin: Origin) -> Datase
     marks_start = not table.is_across and table.heading(table.date_columns[0]).has(PERIOD_START)
     series, remarked = [], defaultdict(list)
     for name, own in reports.items():
-        one, remarks = lay_out(name, own, is_cumulative, marks_start)
-        series.append(replace(one, population=populations.get(name), quantity=measure.quantity))
-        for remark in remarks:
+        shift = int(np.median(np.diff(own.days))) - 1 if marks_start and len(own.days) > 1 else 0
+        laid = lay_out(own.days + shift, own.values, is_cumulative, None)
+        vintages = own.vintages and replace(
+            own.vintages, days=own.vintages.days + shift, is_cumulative=is_cumulative
+        )
+        series.append(
+            CountSeries(
+                name,
+                laid.first_date,
+                laid.counts,
+                laid.spans,
+                laid.before,
+                population=populations.get(name),
+                quantity=measure.quantity,
+                vintages=vintages,
+                code=found.locations.codes.get(name),
+            )
+        )
+        for remark in laid.remarks:
             remarked[remark].append(name)
 
     notes = [*table.grid.notes, *filter(None, [doubt])]

@@ -101,13 +101,22 @@ class _Search:
         while header is None and first and sum(map(is_number, grid.row(first - 1))):
             first -= 1  # a count whose date is missing or mistyped
         table = self._table(header, names, first if header is None else header + 1, [], False)
+        dated = candidates
         if wanted:
             candidates = [c for c in candidates if c == table.find(wanted, "`date_column`")]
         elif self.is_guess:
             candidates = [c for c in candidates if self._holds_dates(table, c)]
         if not candidates:
             return None
-        return replace(table, date_columns=[min(candidates, key=lambda c: _date_rank(table, c))])
+        chosen = min(candidates, key=lambda c: _date_rank(table, c))
+        vintages = [
+            column
+            for column in dated
+            if column != chosen
+            and table.heading(column).is_vintage
+            and len(table.distinct(column)) > 1
+        ]
+        return replace(table, date_columns=[chosen], vintage_column=next(iter(vintages), None))
 
     def _holds_dates(self, table: DatedTable, column: int) -> bool:
         name = table.heading(column)
@@ -197,7 +206,7 @@ def _join_header_rows(upper: list[str], lower: list[str]) -> list[str] | None:
 def _date_rank(table: DatedTable, column: int) -> tuple[bool, bool, bool, int]:
     """Lowest for the date that the counts belong to, rather than when the row was edited."""
     name, days = table.heading(column), len({text[:10] for text in table.distinct(column)})
-    is_aside = name.has(_HOUSEKEEPING) or name.has(PERIOD_START)
+    is_aside = name.has(_HOUSEKEEPING) or name.has(PERIOD_START) or name.is_vintage
     return days == 1, is_aside, not (name.is_date and len(name.words) == 1), -days
 
 

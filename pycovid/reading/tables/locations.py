@@ -32,6 +32,7 @@ class Locations:
     part: Ints | None = None
     publisher: str | None = None
     aliases: dict[str, str] = field(default_factory=dict)
+    codes: dict[str, str] = field(default_factory=dict)
     populations: dict[str, float] = field(default_factory=dict)
 
 
@@ -70,9 +71,11 @@ def find_locations(measure: Measure, days: Ints, options: ReadOptions, title: st
         described = "a single series"
     described += "" if part is None else ", each the sum of its rows"
     locations = _checked(Locations(names, owner, described, part, publisher))
+    codes = _codes(table, locations, columns)
     return replace(
         locations,
-        aliases=_aliases(table, locations, columns),
+        aliases={code: name for own in codes for name, code in own.items()},
+        codes=max(codes, key=len, default={}) if columns else {},
         populations=_populations(table, locations, options),
     )
 
@@ -193,17 +196,19 @@ def _merge_spellings(labels: list[str], uses: Ints | None = None) -> tuple[list[
     return [names[owner] for owner in range(len(names))], owners
 
 
-def _aliases(table: DatedTable, locations: Locations, used: list[int]) -> dict[str, str]:
-    """Codes such as 'ITA' that stand for exactly one location."""
+def _codes(table: DatedTable, locations: Locations, used: list[int]) -> list[dict[str, str]]:
+    """For each column of codes such as 'ITA', those that stand for exactly one location."""
     rows = np.unique(locations.owner, return_index=True)[1].tolist()
-    aliases: dict[str, str] = {}
-    for column in table.other_columns:
-        if column not in used and table.heading(column).is_code:
+    found = []
+    # Forecast hubs keep their codes under 'location', beside 'location_name'.
+    for column in sorted(table.other_columns, key=lambda c: not table.heading(c).is_bare_place):
+        name = table.heading(column)
+        if column not in used and (name.is_code or name.words == ("location",)):
             codes = [table.text(row, column).removesuffix(".0") for row in rows]
             uses = Counter(codes)
-            pairs = zip(codes, locations.names, strict=True)
-            aliases |= {code: name for code, name in pairs if code and uses[code] == 1}
-    return aliases
+            pairs = zip(locations.names, codes, strict=True)
+            found.append({name: code for name, code in pairs if code and uses[code] == 1})
+    return found
 
 
 def _populations(table: DatedTable, locations: Locations, options: ReadOptions) -> dict[str, float]:

@@ -189,7 +189,7 @@ def _choose_columns(table: DatedTable, options: ReadOptions) -> list[int]:
     if len(numeric) == 1:
         name = table.heading(numeric[0])
         is_something_else = name.is_measure and name.qualifiers and not name.has("count|value")
-        if not (name.quantity or is_something_else):
+        if not (name.quantity or (is_something_else and options.sought)):
             return numeric
     is_named = table.header_line is not None and all(names.values())
     if is_named and not is_long and 4 * sum(is_measure) < len(numeric):

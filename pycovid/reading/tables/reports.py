@@ -18,6 +18,7 @@ from pycovid.reading.tables.locations import Locations, find_locations
 from pycovid.reading.tables.measures import Measure
 from pycovid.reading.tables.table import DatedTable
 from pycovid.series.names import listed
+from pycovid.series.vintages import Vintages
 
 _SUMMARY = re.compile(
     r"(grand |sub)?(totals?|totale|totaal|totalt|sum|summe|gesamt)\b.{0,20}", re.I
@@ -30,6 +31,7 @@ class DatedNumbers(NamedTuple):
     days: Ints
     values: Floats
     lines: Ints
+    vintages: Vintages | None = None
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,12 @@ def collect(measure: Measure, options: ReadOptions, title: str) -> Collected:
         raise InputError(f"There are no rows of counts. {table.list_columns()}")
     days = days if table.is_across else days[is_data]
     row_days = np.zeros(len(table.codes), np.int64) if table.is_across else days
-    locations = find_locations(measure, row_days, options, title)
+    issued = np.zeros(len(table.codes), np.int64)
+    if table.vintage_column is not None:
+        texts, which, where = _distinct(table, table.codes[:, [table.vintage_column]])
+        issued = parse_dates(texts, table.date_format, where)[0][which[:, 0]]
+    slots = pd.factorize(row_days * (issued.max() + 1) + issued)[0]
+    locations = find_locations(measure, slots, options, title)
 
     cells = table.codes[:, measure.columns]
     texts, which, where = _distinct(table, cells)
@@ -87,12 +94,23 @@ def collect(measure: Measure, options: ReadOptions, title: str) -> Collected:
     blame((day == NO_DATE) & ~np.isnan(values), lambda row, c: _explain_undated(measure, row, c))
 
     rows, columns = np.nonzero(day != NO_DATE)
-    found = _Cells(owner[rows, columns], day[rows, columns], values[rows, columns], rows)
+    found = _Cells(
+        owner[rows, columns], day[rows, columns], values[rows, columns], rows, issued[rows]
+    )
     found = _one_to_a_day(found, measure, locations, problems)
     bounds = np.searchsorted(found.owner, np.arange(len(locations.names) + 1)).tolist()
     lines = table.lines[found.row]
+    releases = np.unique(issued)
+
+    def own(rows: slice) -> DatedNumbers:
+        days, values = found.day[rows], found.value[rows]
+        if table.vintage_column is None:
+            return DatedNumbers(days, values, lines[rows])
+        vintages = Vintages(releases, found.issued[rows], days, values)
+        return DatedNumbers(*vintages.latest(), lines[rows][np.diff(days, append=0) != 0], vintages)
+
     reports = {
-        name: DatedNumbers(found.day[start:end], found.value[start:end], lines[start:end])
+        name: own(slice(start, end))
         for name, start, end in zip(locations.names, bounds, bounds[1:], strict=False)
         if name not in problems
     }
@@ -104,9 +122,10 @@ class _Cells(NamedTuple):
     day: Ints
     value: Floats
     row: Ints
+    issued: Ints
 
     def take(self, which: Ints | Bools) -> "_Cells":
-        return _Cells(self.owner[which], self.day[which], self.value[which], self.row[which])
+        return self._make(field[which] for field in self)
 
 
 def _distinct(table: DatedTable, cells: Codes) -> tuple[list[str], Ints, Callable[[int], str]]:
@@ -167,9 +186,10 @@ def _one_to_a_day(
     """Sort by location and day, drop repeats, note contradictions, and add up parts."""
     part = cells.owner if locations.part is None else locations.part[cells.row]
     # Blanks sort last, so that a number beats a blank for the same day.
-    order = np.lexsort((np.isnan(cells.value), cells.day, part))
+    order = np.lexsort((np.isnan(cells.value), cells.issued, cells.day, part))
     cells, part = cells.take(order), part[order]
     is_repeat = np.concatenate([[False], (np.diff(part) == 0) & (np.diff(cells.day) == 0)])
+    is_repeat[1:] &= np.diff(cells.issued) == 0
     clashes = np.flatnonzero(is_repeat[1:] & (np.abs(np.diff(cells.value)) > 0))
     for first in clashes[np.unique(cells.owner[clashes], return_index=True)[1]]:
         problems.setdefault(
@@ -179,6 +199,8 @@ def _one_to_a_day(
     cells = cells.take(~is_repeat[: len(order)])
     if locations.part is None or not len(order):
         return cells
+    if cells.issued.any():
+        raise InputError("Rows with vintages cannot be added up. Give `location_column`.")
     cells = cells.take(np.lexsort((cells.day, cells.owner)))
     starts = np.flatnonzero(np.diff(cells.owner, prepend=-1) | np.diff(cells.day, prepend=-1))
     return cells.take(starts)._replace(value=np.add.reduceat(cells.value, starts))

@@ -30,12 +30,13 @@ class DatedTable:
     date_format: str | None
     is_across: bool
     header_line: int | None
+    vintage_column: int | None = None
 
     @property
     def other_columns(self) -> list[int]:
         """The columns that hold something, and not the dates."""
         filled = np.flatnonzero(self.codes.any(axis=0)).tolist()
-        return sorted(set(filled) - set(self.date_columns))
+        return sorted(set(filled) - {*self.date_columns, self.vintage_column})
 
     def heading(self, column: int) -> Heading:
         return heading(self.names[column] if self.header_line is not None else "")

@@ -1,24 +1,16 @@
 """Laying one location's reports on a calendar: which days each of them covers."""
 
-from collections.abc import Callable
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pycovid.arrays import Bools, Floats, Ints
-from pycovid.errors import InputError
-from pycovid.reading.cells.dates import iso
-from pycovid.reading.options import MAX_YEARS
-from pycovid.reading.tables.measures import RATES_ADVICE
-from pycovid.reading.tables.reports import DatedNumbers
-from pycovid.series.counts import CountSeries
 
-_FEW_FRACTIONS = 0.05
 _SMALL_FIRST_TOTAL = 5
 _SUBSTANTIAL_TOTAL = 25
-_LONG_SILENCE_DAYS = 300
 _NEIGHBOURS = 3
 _SENTINEL_VALUES = (-999, -9999, -99999)
 
@@ -31,58 +23,38 @@ NO_ZEROS = (
 )
 
 
-def check(reports: DatedNumbers, place: Callable[[int], str]) -> None:
-    """Raise if the reports cannot be counts, or their dates cannot be right."""
-    known = reports.values[~np.isnan(reports.values)]
-    if not len(known):
-        raise InputError("every count is blank.")
-    is_fraction = np.abs(known - np.round(known)) > 1e-6
-    if is_fraction.sum() > _FEW_FRACTIONS * np.count_nonzero(known):
-        raise InputError(
-            f"numbers like {known[is_fraction][-1]:g} are rates or averages, not counts. "
-            + RATES_ADVICE
-        )
-    days = reports.days
-    stray = _find_stray_date(days)
-    if stray is not None:
-        usual = np.delete(days, stray)
-        raise InputError(
-            f"{iso(days[stray])} on {place(reports.lines[stray])} is far from the other dates "
-            f"(around {iso(usual[len(usual) // 2])}). Correct its year, or delete it."
-        )
-    if days[-1] - days[0] > MAX_YEARS * 365.25:
-        raise InputError(
-            f"the dates run from {iso(days[0])} to {iso(days[-1])}, over the limit of {MAX_YEARS} "
-            "years. Look for a mistyped year."
-        )
+class LaidOut(NamedTuple):
+    """The fields of a CountSeries that hold its reports, and remarks on anything assumed."""
+
+    first_date: pd.Timestamp
+    counts: Floats
+    spans: Ints
+    before: float
+    remarks: list[str]
 
 
-def lay_out(
-    name: str, reports: DatedNumbers, is_cumulative: bool, marks_start: bool = False
-) -> tuple[CountSeries, list[str]]:
-    """The series, and remarks on anything assumed. `marks_start`: a date opens its period."""
-    remarks = []
-    values = np.round(reports.values)
-    if (np.abs(values - reports.values) > 1e-6).any():
-        remarks.append(ROUNDED)
-    is_sentinel = np.isin(values, _SENTINEL_VALUES)
-    if 1 < is_sentinel.sum() < np.count_nonzero(~np.isnan(values)):
-        values[is_sentinel] = np.nan
-        remarks.append(SENTINELS)
-    if is_cumulative and _blank_false_zeros(values):
-        remarks.append(ZERO_TOTALS)
+def lay_out(days: Ints, numbers: Floats, is_cumulative: bool, period: str | None) -> LaidOut:
+    """`days` are the ordinals on which reports end. A blank among the `numbers` is NaN.
+
+    `period` is "week" or "month" if each report is known to cover one.
+    """
+    values, remarks = _cleaned(numbers, is_cumulative)
     is_known = ~np.isnan(values)
-    days, counts, before = reports.days[is_known], values[is_known], 0.0
+    ends, counts, before = days[is_known], values[is_known], 0.0
 
     if is_cumulative:
-        counts, spans = np.diff(counts, prepend=0), _steps(days)
+        counts, spans = np.diff(counts, prepend=0), _steps(ends)
+        if period:
+            spans[0] = period_lengths(ends[:1], period)[0]
         # The first total is one report's worth only if it is like the reports that follow.
         if len(counts) > 1 and counts[0] > max(1.5 * counts[1:4].mean(), _SMALL_FIRST_TOTAL):
-            before, days, counts, spans = float(counts[0]), days[1:], counts[1:], spans[1:]
-    elif np.median(_steps(reports.days)) > 1:
-        spans = _periods(reports.days, is_daily=False)[is_known]  # a blank week is unknown
+            before, ends, counts, spans = float(counts[0]), ends[1:], counts[1:], spans[1:]
+    elif period:
+        spans = period_lengths(ends, period)
+    elif np.median(_steps(days)) > 1:
+        spans = _periods(days, is_daily=False)[is_known]  # a blank week is unknown
     else:
-        steps, spans = _steps(days), _periods(days, is_daily=True)
+        steps, spans = _steps(ends), _periods(ends, is_daily=True)
         is_missed = steps > spans
         if (is_backlog := is_missed & _catches_up(counts, steps, is_missed)).any():
             spans = np.where(is_backlog, steps, spans)
@@ -90,13 +62,33 @@ def lay_out(
         elif is_missed.any() and counts.all() and np.median(counts[is_missed]) <= 2:
             remarks.append(NO_ZEROS)
 
-    if marks_start:
-        days = days + int(np.median(spans)) - 1
-    first = int(days[0] - spans[0] + 1)
-    daily = np.full(days[-1] - first + 1, np.nan)
+    first = int(ends[0] - spans[0] + 1)
+    daily = np.full(ends[-1] - first + 1, np.nan)
     covered = np.zeros(len(daily), np.int64)
-    daily[days - first], covered[days - first] = counts + 0.0, spans
-    return CountSeries(name, pd.Timestamp(date.fromordinal(first)), daily, covered, before), remarks
+    daily[ends - first], covered[ends - first] = counts + 0.0, spans
+    return LaidOut(pd.Timestamp(date.fromordinal(first)), daily, covered, before, remarks)
+
+
+def period_lengths(ends: Ints, period: str) -> Ints:
+    """The days in the weeks, or the calendar months, that end on `ends`."""
+    if period == "week":
+        return np.full(len(ends), 7)
+    return np.array([date.fromordinal(end).day for end in ends.tolist()], np.int64)
+
+
+def _cleaned(numbers: Floats, is_cumulative: bool) -> tuple[Floats, list[str]]:
+    """Whole numbers, with NaN for those that stand for a missing report."""
+    remarks = []
+    values = np.round(numbers)
+    if (np.abs(values - numbers) > 1e-6).any():
+        remarks.append(ROUNDED)
+    is_sentinel = np.isin(values, _SENTINEL_VALUES)
+    if 1 < is_sentinel.sum() < np.count_nonzero(~np.isnan(values)):
+        values[is_sentinel] = np.nan
+        remarks.append(SENTINELS)
+    if is_cumulative and _blank_false_zeros(values):
+        remarks.append(ZERO_TOTALS)
+    return values, remarks
 
 
 def _steps(days: Ints) -> Ints:
@@ -150,20 +142,3 @@ def _blank_false_zeros(totals: Floats) -> bool:
             between[between == 0] = np.nan
             found = True
     return found
-
-
-def _find_stray_date(days: Ints) -> int | None:
-    """The position of a date whose year seems mistyped."""
-    steps = np.diff(days)
-    if len(steps) < 3 or steps.max() < 28:
-        return None
-    beat, gap = int(np.median(steps)), int(steps.argmax())
-    if steps[gap] < 10 * beat:
-        return None
-    is_early = gap + 1 < len(days) / 2
-    stray, apart = (gap, gap + 1) if is_early else (gap + 1, len(steps) - gap)
-    if steps[gap] > (_LONG_SILENCE_DAYS if apart <= _NEIGHBOURS else 10 * 365):
-        return stray
-    # Nearer than that, it must also fit a hole that it left a year away.
-    holes = days[:-1][steps == 2 * beat] + beat
-    return stray if apart == 1 and np.isin(np.abs(holes - days[stray]), (365, 366)).any() else None
