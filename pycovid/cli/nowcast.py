@@ -1,0 +1,59 @@
+"""`pycovid nowcast`."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from pycovid.cli.conclusion import conclude
+from pycovid.cli.console import show, tell
+from pycovid.cli.groups import with_groups
+from pycovid.cli.inputs import Inputs, report_reading
+from pycovid.cli.options import NoFigures, RunOptions, Seed, model_option, parse_pair
+from pycovid.errors import InputError
+
+
+@with_groups
+def command(
+    inputs: Inputs,
+    run: RunOptions,
+    window: Annotated[
+        int | None, model_option("Estimate sums over this many days.", metavar="DAYS")
+    ] = None,
+    report_delay: Annotated[
+        str | None,
+        model_option("The reporting delay in days, if FILE has no vintages.", metavar="MEAN,SD"),
+    ] = None,
+    seed: Seed = 1,
+    no_figures: NoFigures = False,
+) -> None:
+    """Estimate what the last weeks' counts will be once the late reports have arrived.
+
+    Example: pycovid nowcast admissions.csv --window 7
+    """
+    from pycovid.prediction.nowcast.estimate import estimate_nowcast
+    from pycovid.report.nowcast_page import nowcast_text
+    from pycovid.series.counts import parse_date
+    from pycovid.series.names import listed
+    from pycovid.workflows.nowcast import save_nowcast
+
+    if inputs.file is None and not inputs.example:
+        raise InputError("Give a FILE of counts with their vintages.")
+    complaint = f"--report-delay takes MEAN,SD in days, such as 5,3, not {report_delay!r}."
+    stated = None if report_delay is None else parse_pair(report_delay, complaint)
+    folder, dataset = run.folder(), inputs.dataset()
+    chosen = inputs.choose(dataset)
+    report_reading(chosen)
+    result = estimate_nowcast(
+        replace(inputs, location=None, end=None).choose(dataset),  # all of it shows the delay
+        window=window,
+        as_of=None if inputs.as_of is None else parse_date(inputs.as_of, "`as_of`"),
+        report_delay=stated,
+        seed=seed,
+        locations=list(chosen) if inputs.location else None,
+        end=None if inputs.end is None else parse_date(inputs.end, "`end`"),
+    )
+    outcomes = save_nowcast(result, folder, figures=not no_figures)
+    show(nowcast_text(result, outcomes))
+    if doubtful := [one.location for one in outcomes if one.status == "warning"]:
+        tell(f"Warning: the nowcast is doubtful for {listed(doubtful)}. See report.html.")
+    tell(f"Wrote nowcast.csv, hub.csv, delays.csv and report.html in {run.out}")
+    conclude(outcomes)

@@ -1,0 +1,64 @@
+"""Backlogs from vintages. Locations on the same calendar are learnt together."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from pycovid.arrays import Bools
+from pycovid.models.delays.backlog import Backlog
+from pycovid.models.delays.checks import awaited_note, history_flags, recent_change
+from pycovid.models.delays.ladder import Ladder, learn_ladders
+from pycovid.models.delays.outstanding import Spread
+from pycovid.models.delays.spread import learn_spreads, replay
+from pycovid.models.delays.triangle import Calendar, Triangle
+
+_LONGEST_SILENCE = 14  # days past the last count for which the trend is carried on
+
+
+def learn_backlogs(triangles: Mapping[str, Triangle]) -> dict[str, Backlog]:
+    """Each location's backlog, by name."""
+    groups: dict[Calendar, dict[str, Triangle]] = defaultdict(dict)
+    for name, triangle in triangles.items():
+        groups[triangle.calendar][name] = triangle
+    backlogs = {}
+    for calendar, group in groups.items():
+        ladders = learn_ladders([one.revisions for one in group.values()], calendar.period)
+        misses = list(map(replay, group.values(), ladders))
+        spreads = learn_spreads(misses, calendar.period, calendar.ages)
+        first_age = min(one.first_age for one in group.values())
+        for name, ladder, spread in zip(group, ladders, spreads, strict=True):
+            backlogs[name] = _backlog(name, group[name], ladder, spread, first_age)
+    return {name: backlogs[name] for name in triangles}
+
+
+def _backlog(
+    name: str, triangle: Triangle, ladder: Ladder, spread: Spread, first_age: int
+) -> Backlog:
+    today, ages = np.array([len(triangle.is_published) - 1]), np.arange(len(triangle.latest))
+    shares = ladder.shares(today)[0]
+    is_awaited = _awaited(triangle, first_age) & ladder.gross[-1].any()
+    change = recent_change(triangle)
+    widening = min(abs(np.log(change)) / 2, 0.5) ** 2
+    return Backlog(
+        name=name,
+        calendar=triangle.calendar,
+        reported=triangle.latest,
+        is_awaited=is_awaited,
+        share=shares[ages % 7, ages],
+        churn=ladder.churn(today)[0],
+        spread=replace(spread, shared=spread.shared + widening),
+        usual_share=shares.mean(axis=0),
+        lag=(triangle.calendar.today - triangle.calendar.newest).days,
+        first_age=triangle.first_age,
+        flags=(*history_flags(triangle, change), *awaited_note(triangle.calendar, is_awaited)),
+    )
+
+
+def _awaited(triangle: Triangle, first_age: int) -> Bools:
+    """The dates with no count yet, at ages at which others have had one, or have got one later."""
+    is_blank, ages = np.isnan(triangle.latest), np.arange(len(triangle.latest))
+    newest, oldest = np.flatnonzero(~is_blank)[[0, -1]]
+    is_due = (ages >= first_age) & (ages < min(max(newest, triangle.last_arrival), oldest))
+    return is_blank & is_due & (ages >= newest - _LONGEST_SILENCE // triangle.period)

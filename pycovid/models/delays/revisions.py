@@ -1,0 +1,83 @@
+"""What each vintage added at each age, and the rates that follow from it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pycovid.arrays import Floats, Ints
+from pycovid.models.delays.sums import fading, ratio
+
+_BLOCK_GROWTH = 0.3
+_LUMP_PENALTY = 2.0
+
+
+def block_edges(steps: int) -> Ints:
+    """Blocks of ages that share a rate: single ages at first, wider where late reports are few."""
+    edges = [0]
+    while edges[-1] < steps:
+        edges.append(min(steps, edges[-1] + max(1, int(edges[-1] * _BLOCK_GROWTH))))
+    return np.array(edges)
+
+
+class Rate(NamedTuple):
+    """Estimates as of each row, for each block of ages."""
+
+    net: Floats  # the share of a date's count that one step added
+    gross: Floats  # the same, with removals counted as additions
+    scatter: Floats  # the variance of `net`, judged by how the vintages differ
+    rarity: Floats  # times `gross`, its variance if reports arrived one by one
+
+    def variance(self, usual_gross: Floats) -> Floats:
+        """The variance of `net`, which is not zero merely because nothing has been seen."""
+        return np.maximum(self.scatter, self.rarity * usual_gross)
+
+    def regularity(self) -> Floats:
+        """Near 1 for a rate that many vintages bear out, and near 0 for one or two restatements."""
+        lumpiness = ratio(np.maximum(self.scatter - self.gross * self.rarity, 0), self.net**2, 1e3)
+        return 1 / (1 + (_LUMP_PENALTY * lumpiness) ** 3)
+
+
+@dataclass(frozen=True, eq=False)
+class Revisions:
+    """The steps from each row of a triangle to the next, summed over blocks of ages.
+
+    A rate is the amount added over the count after the step, not before it. It is then
+    finite for a date that had nothing.
+    """
+
+    added: Floats
+    moved: Floats  # additions and removals alike
+    after: Floats
+    gap: Ints  # how many rows share each row's vintage
+    edges: Ints
+
+    @classmethod
+    def of(cls, known: Floats, gap: Ints, longest_gap: float) -> "Revisions":
+        """From `known[row, age]`. A step across more than `longest_gap` rows is a restatement."""
+        added = np.full_like(known[:, 1:], np.nan)
+        added[1:] = known[1:, 1:] - known[:-1, :-1]
+        added[gap > longest_gap] = np.nan
+        after = np.nan_to_num(np.maximum(known[:, 1:], added).clip(0))
+        added = np.nan_to_num(added)
+        edges = block_edges(added.shape[1])
+        sums = [np.add.reduceat(part, edges[:-1], axis=1) for part in (added, abs(added), after)]
+        return cls(sums[0], sums[1], sums[2], gap, edges)
+
+    def rate(self, half_life: float, weekday: Floats) -> Rate:
+        """The rates on an average weekday, with older rows counting for less."""
+        after = self.after * weekday
+        total = fading(after, half_life)
+        net = ratio(fading(self.added, half_life), total)
+
+        def squared(values: Floats) -> Floats:
+            return fading(self.gap[:, None] * values, half_life / 2)
+
+        misses = squared(self.added**2) - 2 * net * squared(self.added * after)
+        misses += net**2 * squared(after**2)
+        return Rate(
+            net=net,
+            gross=ratio(fading(self.moved, half_life), total),
+            scatter=ratio(misses.clip(0), total**2),
+            rarity=ratio(fading(after, half_life / 2), total**2, 1e9),
+        )

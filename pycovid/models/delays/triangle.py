@@ -1,0 +1,155 @@
+"""A location's vintages, arranged by the age that each date had in them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pycovid.arrays import Bools, Floats, Ints
+from pycovid.errors import NothingToFit
+from pycovid.models.delays.revisions import Revisions
+from pycovid.models.delays.sums import ratio
+from pycovid.series.counts import CountSeries
+
+LONGEST_DELAY = 364  # days; also how far back vintages are used
+REPLAYED_DAYS = 42  # the ages at which past errors are measured
+FEWEST_VINTAGES = 4
+_LONGEST_GAP = 35  # days
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Age 0 is the day or week that ends on `newest`, the last one that `today` could report."""
+
+    today: pd.Timestamp
+    newest: pd.Timestamp
+    period: int
+
+    @classmethod
+    def of(cls, series: CountSeries, today: pd.Timestamp) -> "Calendar":
+        """The days, or the weeks of a weekly series, as seen on `today`."""
+        ends = np.flatnonzero(series.spans > 0)
+        period = int(np.median(series.spans[ends[-15:]]).round()) if len(ends) else 1
+        if period > 8:
+            raise NothingToFit(
+                f"{series.name} has about one count every {period} days. A nowcast needs daily or "
+                "weekly counts."
+            )
+        period = 7 if period > 5 else 1
+        last = series.dates[ends[-1] if len(ends) else -1]
+        periods_since = max((today - last).days // period, 0)
+        return cls(today, last + pd.Timedelta(days=periods_since * period), period)
+
+    @property
+    def ages(self) -> int:
+        """How many ages are kept."""
+        return LONGEST_DELAY // self.period + 1
+
+    def dates(self, ages: Ints) -> pd.DatetimeIndex:
+        """The last day of the period at each age."""
+        return pd.DatetimeIndex(self.newest - pd.to_timedelta(ages * self.period, "D"), name="date")
+
+    def read(self, counts: Floats, first_date: pd.Timestamp, rows: Ints, ages: Ints) -> Floats:
+        """From `counts[row, day]`, the periods that are today of these ages."""
+        days = (self.newest - first_date).days - ages * self.period
+        is_inside = (days >= 0) & (days < counts.shape[1])
+        return np.where(is_inside, counts[rows, days.clip(0, counts.shape[1] - 1)], np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Triangle:
+    """Row by row, a period apart, what was known. The last row is today.
+
+    Only the sums and the edges of the whole triangle are kept, so that thousands fit in memory.
+    """
+
+    calendar: Calendar
+    revisions: Revisions
+    newest: Floats  # [row, age], for the youngest ages
+    latest: Floats  # [age], today
+    is_published: Bools  # the other rows are interpolated
+    first_age: int  # the youngest at which a count has been seen
+    last_arrival: int  # the oldest at which a count has been seen for the first time
+
+    @property
+    def period(self) -> int:
+        """Days in a period: 1 or 7."""
+        return self.calendar.period
+
+
+def arrange(series: CountSeries) -> Triangle:
+    """The triangle of a series. Raises `NothingToFit` if it has too few vintages."""
+    if series.vintages is None or len(series.vintages.dates) < 2:
+        raise NothingToFit(_explain_no_history(series.name, 1))
+    published = series.vintages.dates
+    calendar = Calendar.of(series, published[-1])
+    period, dates = calendar.period, series.dates[-2 * LONGEST_DELAY :]
+    counts = series.vintages.matrix(dates)
+    if period == 1:
+        counts = _fill_batches(counts, series.spans[-len(dates) :])
+
+    ago = (calendar.today - published).days.to_numpy()
+    rows = np.arange(LONGEST_DELAY // period)
+    row_ago = period * rows[::-1]
+    distance = abs(ago - row_ago[:, None])
+    vintage, is_published = distance.argmin(axis=1), distance.min(axis=1) <= period // 2
+    is_published &= ~np.isnan(counts[vintage]).all(axis=1)
+    real = np.flatnonzero(is_published)
+    if len(real) < FEWEST_VINTAGES or not is_published[-1]:
+        raise NothingToFit(_explain_no_history(series.name, len(real)))
+
+    before = real[(np.searchsorted(real, rows, "right") - 1).clip(0)]
+    after = real[np.searchsorted(real, rows)]
+    ages_today = rows[::-1, None] + np.arange(calendar.ages)
+    earlier, later = (
+        calendar.read(counts, dates[0], vintage[source, None], ages_today)
+        for source in (before, after)
+    )
+    earlier[: real[0]] = np.nan
+    known = earlier + ratio(rows - before, after - before)[:, None] * (later - earlier)
+    is_seen = ~np.isnan(known[real])
+    if not is_seen[-1].any():
+        raise NothingToFit(f"{series.name} has no count in the year before the last vintage.")
+    first_age = int(is_seen.any(axis=0).argmax())
+    arrives = ~np.isnan(known[1:, 1:]) & np.isnan(known[:-1, :-1])
+    last_arrival = np.flatnonzero(arrives[real[0] :].any(axis=0)).max(initial=-1) + 1
+    if _omits_zeros(known[real]):
+        is_due = is_published[:, None] & (np.arange(calendar.ages) >= first_age)
+        is_due &= ages_today <= (calendar.newest - series.first_date).days // period
+        known[is_due & np.isnan(known)] = 0
+
+    gap = np.concatenate([[1], after[1:] - before[:-1]]).clip(1)
+    longest_gap = max(_LONGEST_GAP / period, 2 * np.median(np.diff(real)))
+    return Triangle(
+        calendar=calendar,
+        revisions=Revisions.of(known, gap, longest_gap),
+        newest=known[:, : REPLAYED_DAYS // period].copy(),
+        latest=known[-1].copy(),
+        is_published=is_published,
+        first_age=first_age,
+        last_arrival=int(last_arrival),
+    )
+
+
+def _fill_batches(counts: Floats, spans: Ints) -> Floats:
+    """A day that is inside a later report, as a weekend in Monday's, adds nothing of its own."""
+    for end in np.flatnonzero(spans > 1):
+        inside = counts[:, max(end + 1 - spans[end], 0) : end]
+        inside[np.isnan(inside) & ~np.isnan(counts[:, end, None])] = 0
+    return counts
+
+
+def _omits_zeros(known: Floats) -> bool:
+    """Counts of 1 but never of 0 mean that a date gets its row with its first report."""
+    return bool((known == 1).sum() >= 3 and not (known == 0).any())
+
+
+def _explain_no_history(name: str, count: int) -> str:
+    has = "only one version of its counts"
+    if count > 1:
+        has = f"only {count} usable vintages from the last year"
+    return (
+        f"{name} has {has}, so nothing shows how late its reports come. Give a file with at least "
+        f"{FEWEST_VINTAGES} vintages (a column such as as_of that dates each version), or state "
+        "the delay's mean and spread in days, as in `report_delay=(5, 3)`."
+    )

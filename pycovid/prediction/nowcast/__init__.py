@@ -1,0 +1,1 @@
+"""What the recent counts will turn out to be."""
