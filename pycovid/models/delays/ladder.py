@@ -69,6 +69,8 @@ def learn_ladders(places: Sequence[Revisions], period: int) -> list[Ladder]:
     pool_weekday = _weekday(pool, np.ones_like(pool.added), period)
     pool_rate = pool.rate(usual, pool_weekday)
     pool_usual = pool_rate.net * pool_rate.regularity()
+    # One place's restatement says little of its future, but those of many places show the risk.
+    pool_gross = pool_rate.gross + (pool_rate.usual_gross() - pool_rate.gross) / len(places)
     pool_lately = _drifted(pool_usual, pool.rate(lately, pool_weekday), pool_rate.gross)
     is_alone = len(places) == 1
     common_drift = 1 if is_alone else ratio(pool_lately * pool_usual, pool_usual**2, 1).clip(0.3, 3)
@@ -88,8 +90,7 @@ def learn_ladders(places: Sequence[Revisions], period: int) -> list[Ladder]:
     for place, weekday, rate in zip(places, weekdays, rates, strict=True):
         own = rate.net * rate.regularity()
         net = _toward(pool_usual, own, rate.variance(pool_rate.gross), apart, _PLACE_TOGETHER)
-        weight = ratio(pool_rate.gross, pool_rate.gross + rate.rarity / _PLACE**2)
-        gross = pool_rate.gross + weight * (rate.gross - pool_rate.gross)
+        gross = _gross(rate, pool_gross)
         cancelling = (gross - abs(net)).clip(0)
         net = _drifted(net * common_drift, place.rate(lately, weekday), gross)
         is_final = not place.moved.any() and (place.after * pool_rate.gross).sum() > _SURELY_SEEN
@@ -124,6 +125,12 @@ def _weekday(place: Revisions, prior: Floats, period: int) -> Floats:
     near = bell(seen.shape[1], _NEIGHBOURS / 2)
     prior = prior * (seen @ near + _WEEKDAY_PRIOR) / ((expected * prior) @ near + _WEEKDAY_PRIOR)
     return (seen + _WEEKDAY_PRIOR * prior) / (expected + _WEEKDAY_PRIOR)
+
+
+def _gross(rate: Rate, pool: Floats) -> Floats:
+    noise = rate.variance(pool)
+    apart = np.maximum((_PLACE * pool) ** 2, (rate.gross - pool) ** 2 - _CLEAR_CHANGE**2 * noise)
+    return pool + ratio(apart, apart + noise) * (rate.usual_gross() - pool)
 
 
 def _drifted(usual: Floats, lately: Rate, gross: Floats) -> Floats:

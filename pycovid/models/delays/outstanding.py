@@ -9,6 +9,7 @@ from pycovid.models.delays.sums import ratio
 
 _OWN_ERROR = 0.1  # relative error of one date's outstanding reports, beyond their counting noise
 _DAILY_CORRELATION = 0.93  # of the error that dates share
+_Z_90 = 1.2816
 _DEGREES_OF_FREEDOM = 10  # of the doubt about that error's size
 
 
@@ -44,8 +45,12 @@ class Outstanding:
         return self.moved + self.net**2 * self.level_error + (_OWN_ERROR * self.size) ** 2
 
     def doubt(self, spread: Spread) -> Floats:
-        """The standard deviation of the change that the doubt about the delay alone gives."""
-        return self.size * np.sqrt(spread.shared + spread.noise * _OWN_ERROR**2)
+        """The standard deviation of the change that the doubt about the delay alone gives.
+
+        It is that of a normal with the same 80% band, since rare restatements rule the variance.
+        """
+        log_sd = np.sqrt(np.log1p(spread.shared + spread.noise * _OWN_ERROR**2))
+        return self.size * np.sinh(_Z_90 * log_sd) * np.exp(-(log_sd**2) / 2) / _Z_90
 
     def draw(self, spread: Spread, period: int, count: int, rng: np.random.Generator) -> Floats:
         """`[draw, age]`: whole numbers, which err together on neighbouring dates."""

@@ -34,8 +34,14 @@ class Rate(NamedTuple):
 
     def regularity(self) -> Floats:
         """Near 1 for a rate that many vintages bear out, and near 0 for one or two restatements."""
-        lumpiness = ratio(np.maximum(self.scatter - self.gross * self.rarity, 0), self.net**2, 1e3)
-        return 1 / (1 + (_LUMP_PENALTY * lumpiness) ** 3)
+        return 1 / (1 + (_LUMP_PENALTY * ratio(self._lumpiness(), self.net**2, 1e3)) ** 3)
+
+    def usual_gross(self) -> Floats:
+        """`gross`, with most of any one restatement left out."""
+        return self.gross / (1 + _LUMP_PENALTY * ratio(self._lumpiness(), self.gross**2))
+
+    def _lumpiness(self) -> Floats:
+        return (self.scatter - self.gross * self.rarity).clip(0)
 
 
 @dataclass(frozen=True, eq=False)

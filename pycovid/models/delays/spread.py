@@ -23,6 +23,7 @@ _DAYS_PER_TRIAL = 14  # nowcasts closer together than this repeat one error
 _LARGEST_MISS = 3  # standard deviations; one backlog must not widen the bands for months
 _LARGEST_DAY_MISS = 8
 _PRIOR_SHARED = 0.2**2
+_LARGEST_SHARED = 4.0**2  # beyond it, a wider log-normal has a narrower 95% band
 # The worth of the priors, in trials.
 _PRIOR_WORTH, _POOL_WORTH, _NOISE_PRIOR_WORTH, _NOISE_POOL_WORTH = 0.3, 2, 3, 7
 
@@ -111,6 +112,7 @@ def learn_spreads(places: Sequence[Misses], period: int, ages: int) -> list[Spre
         pool = (total / scale).sum(0).clip(0) + _PRIOR_WORTH * prior
         pool /= trials.sum(0) + _PRIOR_WORTH
         shared = (total.clip(0) + _POOL_WORTH * pool * scale) / (trials + _POOL_WORTH)
+        shared = shared.clip(max=_LARGEST_SHARED)
 
     def by_age(weekly: Floats) -> Floats:
         per_week = 7 // period
