@@ -3,6 +3,7 @@ from .errors import FitWarning as FitWarning
 from .errors import InputError as InputError
 from .errors import PycovidError as PycovidError
 from .evaluation.comparison import Comparison as Comparison
+from .prediction.nowcast.result import Nowcast as Nowcast
 from .reading.read import read as read
 from .reading.sources.example import example as example
 from .reading.sources.published import load as load
@@ -21,6 +22,7 @@ from .workflows.case_forecast import forecast_cases as forecast_cases
 from .workflows.case_forecast import forecast_cases_many as forecast_cases_many
 from .workflows.compare import compare_methods as compare_methods
 from .workflows.fit_many import fit_many as fit_many
+from .workflows.nowcast import nowcast as nowcast
 from .workflows.replicate import replicate as replicate
 from .workflows.transmission import transmission as transmission
 from .workflows.transmission import transmission_many as transmission_many

@@ -7,7 +7,17 @@ from typing import Annotated
 import typer
 
 from pycovid import __version__
-from pycovid.cli import compare, doctor, facts, fit, forecast_cases, inspect, simulate, transmission
+from pycovid.cli import (
+    compare,
+    doctor,
+    facts,
+    fit,
+    forecast_cases,
+    inspect,
+    nowcast,
+    simulate,
+    transmission,
+)
 from pycovid.cli.console import in_shell, tell
 from pycovid.errors import EngineError, InputError, PycovidError
 
@@ -43,6 +53,7 @@ def flags() -> frozenset[str]:
 
 COMMANDS = {
     "fit": fit,
+    "nowcast": nowcast,
     "facts": facts,
     "compare-methods": compare,
     "simulate": simulate,
