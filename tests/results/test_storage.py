@@ -1,13 +1,9 @@
-from pathlib import Path
-
 import h5netcdf
 import pandas as pd
 import pytest
 
 import pycovid
 from pycovid.errors import InputError
-
-SAVED = Path(__file__).with_name("saved")
 
 
 @pytest.mark.parametrize("name", ["mll_fit", "counts_fit"])
@@ -21,15 +17,6 @@ def test_a_saved_fit_opens_whole(name, request, tmp_path):
     pd.testing.assert_frame_equal(loaded.reports(), fit.reports())
     assert (loaded.record(), loaded.options) == (fit.record(), fit.options)
     assert loaded.summary() == fit.summary()
-
-
-@pytest.mark.parametrize("model", ["mll", "weibull", "counts"])
-def test_fits_saved_in_format_1_give_the_estimates_that_they_gave_then(model):
-    """These files stand for what users have stored. Never write them again."""
-    fit = pycovid.load_fit(SAVED / f"format-1-{model}.nc")
-    then = pd.read_csv(SAVED / f"format-1-{model}.csv", index_col=["quantity", "day"])
-    now = fit.estimates().set_index(["quantity", "day"]).loc[then.index, then.columns]
-    pd.testing.assert_frame_equal(now, then, rtol=1e-6)
 
 
 def test_a_later_format_asks_for_an_upgrade(mll_fit, tmp_path):

@@ -1,0 +1,73 @@
+"""The promise to users. The files in released/ stand for what they have: never write them again."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from released_interface import interface
+from typer.testing import CliRunner
+
+import pycovid
+from pycovid.cli.main import app
+
+RELEASED = Path(__file__).with_name("released")
+COLUMNS = json.loads((RELEASED / "f1bf2b3-columns.json").read_text(encoding="utf-8"))
+ARGUMENTS = {
+    "fit": "FILE --quick --components 1 --no-figures",
+    "facts": "--study 2021 --location Germany --quick --components 1 --no-figures",
+    "compare-methods": "FILE --methods hp",
+    "transmission": "FILE --model 1 --particles 50 --iterations 0 --no-figures",
+    "forecast-cases": "FILE --backtest --origins 1 --no-figures",
+    "simulate": "--days 30",
+}
+
+
+def test_every_name_argument_and_flag_is_still_there():
+    then = (RELEASED / "f1bf2b3-interface.txt").read_text(encoding="utf-8").splitlines()
+    assert sorted(set(then) - set(interface())) == []
+
+
+@pytest.mark.parametrize("command", COLUMNS)
+def test_every_output_column_is_still_in_its_place(command, tmp_path, monkeypatch):
+    if command == "transmission":
+        pytest.importorskip("numba")
+    deaths = pycovid.simulate("I", days=30).series.daily
+    columns = {"new_deaths": deaths, "new_cases": 20 * deaths + 5, "population": 8e7}
+    pd.DataFrame(columns).to_csv(tmp_path / "counts.csv")
+    totals = deaths.cumsum().set_axis(deaths.index.strftime("%m/%d/%y")).to_frame("Germany").T
+    totals.to_csv(tmp_path / "time_series_covid19_deaths_global.csv", index_label="Country/Region")
+    monkeypatch.setenv("PYCOVID_DATA", str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+
+    arguments = ARGUMENTS[command].replace("FILE", "counts.csv").split()
+    CliRunner().invoke(app, [command, *arguments, "--out", "out"], catch_exceptions=False)
+    for name, header in COLUMNS[command].items():
+        then = header.split(",")
+        assert list(pd.read_csv(tmp_path / "out" / name))[: len(then)] == then, name
+
+
+@pytest.mark.parametrize("path", sorted(RELEASED.glob("fits/*.nc")), ids=lambda path: path.stem)
+def test_a_saved_fit_gives_the_estimates_that_it_gave_then(path, tmp_path):
+    then = pd.read_csv(path.with_suffix(".csv"), index_col=["quantity", "day"])
+    pycovid.load_fit(path).save(tmp_path / "again.nc")
+    for fit in map(pycovid.load_fit, (path, tmp_path / "again.nc")):
+        now = fit.estimates().set_index(["quantity", "day"]).loc[then.index, then.columns]
+        pd.testing.assert_frame_equal(now, then, rtol=1e-6)
+
+
+def test_an_output_folder_opens_whole(tmp_path):
+    folder = shutil.copytree(RELEASED / "f1bf2b3-folder", tmp_path / "out")
+    estimates = pd.read_csv(folder / "estimates.csv", parse_dates=["date"])
+    locations = pd.read_csv(folder / "locations.csv")
+    fits = pycovid.load_fits(folder)
+    for now in (fits.estimates(), fits["North"].estimates()):
+        now = now[estimates.columns]
+        pd.testing.assert_frame_equal(now, estimates, check_dtype=False, rtol=1e-6)
+    fits.save()
+    pd.testing.assert_frame_equal(
+        pd.read_csv(folder / "locations.csv")[locations.columns], locations
+    )
+    assert "North" in (folder / "report.html").read_text(encoding="utf-8")
+    assert list(pycovid.facts(folder).locations["location"]) == ["North"]
