@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from pycovid.cli.assumptions import IntervalOptions
 from pycovid.cli.conclusion import conclude
 from pycovid.cli.console import show, tell
 from pycovid.cli.groups import with_groups
@@ -25,19 +26,20 @@ def command(
     inputs: Inputs,
     simulation: SimulationOptions,
     model: ModelOptions,
+    intervals: IntervalOptions,
     run: RunOptions,
     methods: Annotated[
         list[str] | None,
         _option(
-            "Some of mll, weibull, counts, moving-average, hp, llt, state-space and npmf, between "
-            "commas; also hp-log, and -tuned variants such as hp-tuned. A baseline's settings "
-            "follow colons: hp:smoothing=1600:log=true.",
+            "Some of mll, weibull, counts, renewal, cori, moving-average, hp, llt, state-space and "
+            "npmf, between commas; also hp-log, and -tuned variants such as hp-tuned. A baseline's "
+            "settings follow colons: hp:smoothing=1600:log=true.",
             "NAMES",
             "all",
         ),
     ] = None,
     truth: Annotated[
-        Path | None, _option("The true growth by date, as `simulate` writes it.", "FILE")
+        Path | None, _option("The true growth or r by date, as `simulate` writes it.", "FILE")
     ] = None,
     holdout: Annotated[
         int | None, _option("Final fortnights to predict.", "N", "3, or 0 with a truth")
@@ -46,19 +48,20 @@ def command(
     """Run every method on one series, and score them.
 
     The series is a --location, a FILE or a simulated --scenario.
-    --model leaves out the other two models.
+    --model leaves out the other models. With a generation interval, R is compared too.
     """
-    from pycovid.evaluation.methods import choose_methods, names_with_model
+    from pycovid.evaluation.methods import methods_for
     from pycovid.evaluation.truth import read_truth
     from pycovid.workflows.compare import begin, complete
 
     options, folder = model.fit_options(), run.folder()
-    chosen = choose_methods(names_with_model(methods, model.model), options)
+    assumptions = intervals.assumptions()
     known = None if truth is None else read_truth(truth)
     sources = _sources(inputs, simulation, options.seed)
     if known is not None and len(sources) > 1:
         raise InputError("--truth describes one series: give one --location.")
-    begun = [begin(source, known, options.threshold) for source in sources]
+    begun = [begin(source, known, options.threshold, assumptions) for source in sources]
+    chosen = methods_for(begun[0].series, begun[0].assumptions, methods, options, model.model)
     comparisons, outcomes = complete(begun, chosen, folder, holdout)
     show("\n\n".join(comparison.summary() for comparison in comparisons))
     for outcome in outcomes:

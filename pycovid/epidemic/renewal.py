@@ -1,36 +1,53 @@
 """R from the renewal equation: today's count over the earlier ones that gave rise to it."""
 
 import numpy as np
-from scipy.special import gammainc, gammaincinv
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.special import logsumexp
 
 from pycovid.arrays import Floats
+from pycovid.epidemic.intervals import Interval, plausible
+
+_TAIL = 1e-6
 
 
-def generation_weights(mean: float, sd: float) -> Floats:
-    """A gamma distribution on lags 0, 1, 2, ... days, with its mean kept.
+def lagged_sum(history: Floats, weights: Floats, days: int) -> Floats:
+    """Σ weights[s] · history[t − s] on the last `days` days, by (draw, day).
 
-    Each interval is shared between the two nearest whole lags.
+    Days before the history count as empty.
     """
-    shape, scale = (mean / sd) ** 2, sd**2 / mean
-    lags = np.arange(-1, np.ceil(gammaincinv(shape, 1 - 1e-6) * scale) + 2)
-    x = np.maximum(lags, 0) / scale
-    integrated_cdf = lags * gammainc(shape, x) - mean * gammainc(shape + 1, x)
-    weights = np.maximum(np.diff(integrated_cdf, 2), 0)
-    return weights / weights.sum()
+    missing = max(days + len(weights) - 1 - history.shape[1], 0)
+    recent = np.pad(history, ((0, 0), (missing, 0)))[:, -(days + len(weights) - 1) :]
+    return np.einsum(
+        "dts,s->dt", sliding_window_view(recent, len(weights), 1), weights[::-1].copy()
+    )
 
 
-def renewal_r(daily: Floats, growth: Floats, mean: float, sd: float) -> Floats:
-    """R by (draw, day). Before day 0 each draw is taken to have grown as in its first week.
+def reproduction(
+    history: Floats, generation: Floats, days: int, uncertainty: float, imports: float = 0
+) -> Floats:
+    """R on the last `days` days. With an uncertainty, each draw has an interval of its own."""
+    pressure = np.empty((len(history), days))
+    for rows, weights in plausible(generation, uncertainty, len(history)):
+        pressure[rows] = lagged_sum(history[rows], weights, days) + imports
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.where(pressure > 0, history[:, -days:] / pressure, np.nan)
+
+
+def growth_for(r: Floats, generation: Floats) -> Floats:
+    """The steady growth rate at each R, by the Euler-Lotka equation. Missing beyond ±200% a day."""
+    growth = np.linspace(-2, 2, 8001)
+    log_r = -logsumexp(-np.outer(growth, np.arange(len(generation))), axis=1, b=generation)
+    with np.errstate(divide="ignore"):
+        return np.interp(np.log(r), log_r, growth, left=np.nan, right=np.nan)
+
+
+def renewal_r(daily: Floats, growth: Floats, generation: Interval) -> Floats:
+    """R of a trend, by (draw, day). Before day 0 each draw grew as in its first week.
 
     A fall is not extended backwards, where it would grow without limit.
     """
-    weights = generation_weights(mean, sd)
-    reach, days = len(weights) - 1, daily.shape[1]
+    weights = generation.by_day(tail=_TAIL)
     first_growth = np.maximum(np.median(growth[:, :7], axis=1, keepdims=True), 0)
-    earlier = daily[:, :1] * np.exp(first_growth * np.arange(-reach, 0))
+    earlier = daily[:, :1] * np.exp(first_growth * np.arange(1 - len(weights), 0))
     history = np.hstack([earlier, daily])
-    pressure = np.zeros_like(daily)
-    for lag, weight in enumerate(weights):
-        pressure += weight * history[:, reach - lag : reach - lag + days]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(pressure > 0, daily / pressure, np.nan)
+    return reproduction(history, weights, daily.shape[1], generation.uncertainty)

@@ -1,6 +1,6 @@
 """The result of comparing methods on one series."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,7 +8,10 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from pycovid.arrays import BANDS
+from pycovid.epidemic.assumptions import Assumptions
+from pycovid.epidemic.rates import rates_for
 from pycovid.evaluation.methods import MethodResult
+from pycovid.evaluation.r_scores import mean_delay, score_r
 from pycovid.evaluation.scores import holdout_error, score_growth
 from pycovid.sampling.diagnostics import Diagnostics
 from pycovid.series.counts import CountSeries
@@ -20,26 +23,36 @@ _LIMITS = [name for name in BANDS if name != "median"]
 METHOD_COLUMNS = [
     *("location", "date", "method", "daily", "growth", "day", "predicted"),
     *(f"{quantity}_{limit}" for quantity in ("daily", "growth") for limit in _LIMITS),
+    *("r", *(f"r_{limit}" for limit in _LIMITS)),
 ]
 SCORE_COLUMNS = [
     *("location", "method", "status", "rmse_early", "rmse_later", "coverage", "coverage_turning"),
     *("band_width", "missing_growth", "holdout_error", "seconds", "components", "converged"),
-    *("rhat_max", "ess_min", "divergences", "message"),
+    *("rhat_max", "ess_min", "divergences", "message", "rmse_r", "coverage_r"),
 ]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """Several methods' estimates for one series, with their scores."""
+    """Several methods' estimates for one series, with their scores. Made by `compare_methods`.
+
+    Examples
+    --------
+    >>> import pycovid
+    >>> comparison = pycovid.compare_methods(pycovid.example(), methods="hp", holdout=0)
+    >>> comparison.scores["status"].tolist()
+    ['ok']
+    """
 
     series: CountSeries
     day_zero: pd.Timestamp
     results: tuple[MethodResult, ...]
     truth: pd.DataFrame | None = None
+    assumptions: Assumptions = field(default_factory=Assumptions)
 
     @property
     def estimates(self) -> pd.DataFrame:
-        """The rows of methods.csv: each method's trend and growth rate on each day."""
+        """The rows of methods.csv: each method's trend, growth rate and R on each day."""
         tables = [
             result.table.reset_index(names="date").assign(
                 location=self.series.name, method=result.name, day=range(len(result.table))
@@ -56,19 +69,40 @@ class Comparison:
         return pd.DataFrame(map(self._score, self.results)).reindex(columns=SCORE_COLUMNS)
 
     def summary(self) -> str:
-        """The scores as a table of text."""
+        """The scores as a table of text.
+
+        Returns
+        -------
+        str
+        """
         from pycovid.report.compare_tables import summary_text
 
         return summary_text(self)
 
     def plot(self, *, days: int | None = None) -> "Figure":
-        """Each method's trend and growth rate, up to day `days` or over the whole period."""
+        """Each method's trend and growth rate, and its R if there is a generation interval.
+
+        Parameters
+        ----------
+        days : int, optional
+            The last day to show, counted from day 0. By default, the whole period.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
         from pycovid.report.compare_figure import comparison_figure
 
         return comparison_figure(self, days)
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write methods.csv, scores.csv, the figures and report.html into `folder`."""
+        """Write methods.csv, scores.csv, the figures and report.html.
+
+        Parameters
+        ----------
+        folder : str or path
+            It is made if it does not exist.
+        """
         from pycovid.report.compare_page import write_comparisons
 
         write_comparisons([self], Path(folder))
@@ -87,4 +121,7 @@ class Comparison:
             row["holdout_error"] = holdout_error(table["predicted"], self.series)
         if self.truth is not None:
             row |= score_growth(table, self.truth["growth"])
+            if "r" in self.truth and "r" in table:
+                delay = mean_delay(rates_for(self.assumptions, self.series))
+                row |= score_r(table, self.truth["r"], delay)
         return row

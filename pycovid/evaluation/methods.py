@@ -8,12 +8,15 @@ from typing import Any
 import pandas as pd
 
 from pycovid.arrays import BANDS
+from pycovid.epidemic.assumptions import Assumptions
+from pycovid.epidemic.rates import rates_for
 from pycovid.errors import InputError, PycovidError
 from pycovid.evaluation.holdout import Holdout
+from pycovid.evaluation.r_scores import mean_delay, r_of_trend
 from pycovid.models.baselines.base import Baseline, Smoothed
 from pycovid.models.baselines.registry import baselines, configure
 from pycovid.models.options import FitOptions
-from pycovid.models.registry import trend_models
+from pycovid.models.registry import find_model, trend_models
 from pycovid.results.fitting import fit_series
 from pycovid.series.counts import CountSeries
 from pycovid.threads import cpu_seconds
@@ -32,21 +35,37 @@ class Method:
         """The Stan program that it runs, if any."""
         return self.options.model if self.baseline is None else self.baseline.program
 
-    def estimate(self, series: CountSeries, *, quick: bool = False) -> Smoothed:
-        options = replace(self.options, quick=True) if quick else self.options
+    def needs_generation(self, series: CountSeries) -> bool:
         if self.baseline is not None:
-            return self.baseline.estimate(series, options)
-        fit = fit_series(series, options)
-        details = {"components": fit.components, **asdict(fit.diagnostics)}
-        return Smoothed(fit.daily(), fit.growth(), tuple(fit.flags), details)
+            return self.baseline.needs_generation
+        return find_model(self.options.model).assumed(Assumptions(), series) is not None
+
+    def estimate(
+        self, series: CountSeries, assumptions: Assumptions, *, quick: bool = False
+    ) -> Smoothed:
+        """R is by date of infection: a method that dates it by reports has it moved back."""
+        options = replace(self.options, quick=True) if quick else self.options
+        rates = rates_for(assumptions, series)
+        if self.baseline is not None:
+            found = self.baseline.estimate(series, options, assumptions)
+            r = r_of_trend(found, rates) if found.r is None else found.r
+        else:
+            fit = fit_series(series, options, assumptions=assumptions)
+            details = {"components": fit.components, **asdict(fit.diagnostics)}
+            found = Smoothed(fit.daily(), fit.growth(), tuple(fit.flags), details)
+            if "r_infections" in fit.quantities:
+                return replace(found, r=fit.table("r_infections"))
+            r = fit.table("r_renewal") if rates.generation else None
+        return replace(found, r=None if r is None else r.shift(-mean_delay(rates)))
 
 
 @dataclass(frozen=True, eq=False)
 class MethodResult:
     """One method's work on one series.
 
-    `table` is by date: `daily`, `growth`, their bands as `growth_q2.5` and so on, and `predicted`
-    on held-out days. It is None if the method failed. `record` has at least status and message.
+    `table` is by date: `daily`, `growth`, `r` given a generation interval, their bands as
+    `growth_q2.5` and so on, and `predicted` on held-out days. It is None if the method failed.
+    `record` has at least status and message.
     """
 
     name: str
@@ -75,9 +94,24 @@ def choose_methods(names: str | Iterable[str] | None, options: FitOptions) -> li
     return methods
 
 
-def names_with_model(names: list[str] | None, model: str | None) -> list[str] | None:
-    """`model`, if there is one, beside the named methods or else beside every baseline."""
-    return names if model is None else [model, *(names or baselines())]
+def methods_for(
+    series: CountSeries,
+    assumptions: Assumptions,
+    names: str | Iterable[str] | None,
+    options: FitOptions,
+    model: str | None = None,
+) -> list[Method]:
+    """The named methods, or all that need nothing more. `model` leaves out the other models."""
+    if names is not None:
+        return choose_methods(
+            [model or "", *([names] if isinstance(names, str) else names)], options
+        )
+    has_generation = rates_for(assumptions, series).generation is not None
+    return [
+        method
+        for method in choose_methods([model, *baselines()] if model else None, options)
+        if has_generation or method.name == model or not method.needs_generation(series)
+    ]
 
 
 def _options_for(name: str, options: FitOptions) -> FitOptions:
@@ -91,21 +125,27 @@ def _options_for(name: str, options: FitOptions) -> FitOptions:
     )
 
 
-def run_method(method: Method, series: CountSeries, holdout: Holdout) -> MethodResult:
-    """Smoothed from the whole series, then predict the held-out days from shorter ones."""
+def run_method(
+    method: Method, series: CountSeries, assumptions: Assumptions, holdout: Holdout
+) -> MethodResult:
+    """Estimate from the whole series, then predict the held-out days from shorter ones."""
     started = cpu_seconds()
-    estimate = method.estimate(series)
+    estimate = method.estimate(series, assumptions)
     seconds = cpu_seconds() - started
+    tables = {"daily": estimate.daily, "growth": estimate.growth, "r": estimate.r}
     table = pd.concat(
         [
             bands.filter(BANDS).add_prefix(f"{name}_").rename(columns={f"{name}_median": name})
-            for name, bands in (("daily", estimate.daily), ("growth", estimate.growth))
+            for name, bands in tables.items()
+            if bands is not None
         ],
         axis=1,
     )
     warnings = [flag.message for flag in estimate.flags if flag.is_warning]
     try:
-        table["predicted"] = holdout.predict(series, partial(method.estimate, quick=True))
+        table["predicted"] = holdout.predict(
+            series, partial(method.estimate, assumptions=assumptions, quick=True)
+        )
     except Exception as error:  # the estimate above is still good
         warnings.append(f"It could not predict the held-out days. {explain(error)}")
     status = "warning" if warnings else "ok"

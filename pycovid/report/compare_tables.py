@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from pycovid.epidemic.rates import rates_for
 from pycovid.evaluation.comparison import Comparison
 
 # Column: heading, multiplier, format.
@@ -15,6 +16,8 @@ _LAYOUT = {
     "coverage_turning": ("at turns", 1, "{:.0%}"),
     "band_width": ("width", 100, "{:.2f}"),
     "missing_growth": ("no growth", 1, "{:.1%}"),
+    "rmse_r": ("RMSE of R", 1, "{:.3f}"),
+    "coverage_r": ("R covered", 1, "{:.0%}"),
     "seconds": ("CPU s", 1, "{:.2f}"),
 }
 
@@ -49,6 +52,9 @@ def explain_scores(comparison: Comparison) -> list[str]:
             "Coverage is the share of days on which the 95% band holds the true growth rate; "
             "turns are the days within a week of a peak or trough."
         )
+    if scores["rmse_r"].notna().any():
+        lines.append(f"R is scored by date of infection. Lowest RMSE: {leader('rmse_r')}.")
+    lines += _explain_r(comparison)
     if scores["holdout_error"].notna().any():
         lines.append(
             "Held-out error is that of weekly totals, predicted up to two weeks ahead from each "
@@ -63,6 +69,20 @@ def explain_scores(comparison: Comparison) -> list[str]:
 def comparison_title(comparison: Comparison) -> str:
     first, last = comparison.day_zero.date(), comparison.series.dates[-1].date()
     return f"{comparison.series.name}: {first} (day 0) to {last}"
+
+
+def _explain_r(comparison: Comparison) -> list[str]:
+    rates = rates_for(comparison.assumptions, comparison.series)
+    if rates.generation is None:
+        has_true_r = comparison.truth is not None and "r" in comparison.truth
+        return ["To score R as well, give `generation_interval` or `disease`."] * has_true_r
+    whose = f" {rates.describe()}" if rates.disease else ""
+    delay = (
+        f"a delay of {rates.delay}. Methods other than renewal have their R moved back by its mean"
+        if rates.delay
+        else "no delay"
+    )
+    return [f"R assumes a generation interval of {rates.generation}, and {delay}.{whose}"]
 
 
 def summary_text(comparison: Comparison) -> str:

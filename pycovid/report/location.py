@@ -2,6 +2,7 @@
 
 import base64
 import html
+import textwrap
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from pycovid.epidemic.rates import rates_for
 from pycovid.report.style import ACCENT, DATA, draw_bands, new_figure, png_bytes, use_date_axis
-from pycovid.results.summary import summarise_fit
+from pycovid.results.summary import describe_infections, describe_rates, summarise_fit
 from pycovid.results.tables import FitTables
 
 _CLOSE_UP = 31
@@ -19,9 +21,14 @@ _CLOSE_UP = 31
 def plot_location(fit: FitTables) -> Figure:
     approximate = ", approximate" if fit.options.quick else ""
     title = f"{fit.location} ({fit.model} model{approximate})"
-    figure, (daily, total, growth, close_up) = new_figure(2, 2, title=title, size=(10, 6.4))
+    rows = 3 if "infections" in fit.quantities else 2
+    figure, panels = new_figure(rows, 2, title=title, size=(10, 0.8 + 2.95 * rows))
+    daily, total, growth, close_up = panels[-4:]
+    if rows == 3:
+        _draw_by_infection(*panels[:2], fit=fit)
     figure.supxlabel(
-        f"Medians with 68% and 95% bands. Day 0 is {fit.dates[0].date()}. Engine: {fit.engine}.",
+        f"Medians with 68% and 95% bands. Day 0 is {fit.dates[0].date()}. Engine: {fit.engine}.\n"
+        + textwrap.fill(describe_rates(fit), 165),
         fontsize=8,
         color=DATA,
     )
@@ -32,7 +39,7 @@ def plot_location(fit: FitTables) -> Figure:
     total.set_title(f"Cumulative {fit.series.quantity}", parse_math=False)
 
     percent = 100 * fit.growth()
-    recovery_rate = fit.assumptions.recovery_rate or 0.2
+    recovery_rate = rates_for(fit.assumptions, fit.series).stages_of("sir").recovery_rate or 0.2
     _draw_growth(growth, percent, recovery_rate)
     growth.set_title("Growth rate")
     _draw_growth(close_up, percent.iloc[:_CLOSE_UP].reset_index(drop=True), recovery_rate)
@@ -50,6 +57,35 @@ def location_html(fit: FitTables) -> str:
         f'<pre style="font-family: monospace">{html.escape(summarise_fit(fit))}</pre>'
         f'<img alt="Trend and growth rate" src="data:image/png;base64,{picture}">'
     )
+
+
+def _draw_by_infection(r: Axes, infections: Axes, *, fit: FitTables) -> None:
+    marked = fit.draws("mostly_prior")[0] > 0
+    for panel, quantity in ((r, "r_infections"), (infections, "infections")):
+        table = fit.table(quantity)
+        draw_bands(panel, fit.dates, table, label="")
+        # Bands that the reports no longer hold in can be any width, and would flatten the rest.
+        revealed = table[~marked] if not marked.all() else table
+        top = min(table["q97.5"].max(), 1.25 * revealed["q84"].max())
+        panel.set_ylim(0, max(1.05 * top, 1.2))
+        if marked.any():
+            half_day = pd.Timedelta(hours=12)
+            panel.axvspan(
+                fit.dates[marked][0] - half_day,
+                fit.dates[-1] + half_day,
+                facecolor=(1, 1, 1, 0.5),
+                edgecolor=(0.3, 0.3, 0.3, 0.35),
+                hatch="///",
+                linewidth=0,
+                zorder=3,
+                label="too recent to tell: mostly the prior",
+            )
+        use_date_axis(panel)
+    r.axhline(1, color=DATA, linewidth=0.8)
+    r.set_title("R, by date of infection")
+    if marked.any():
+        r.legend(fontsize=8, framealpha=0.6)
+    infections.set_title(f"Daily infections ({describe_infections(fit)})", parse_math=False)
 
 
 def _draw_daily(panel: Axes, fit: FitTables) -> None:

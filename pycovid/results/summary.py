@@ -2,10 +2,12 @@
 
 import textwrap
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from pycovid.arrays import bands
+from pycovid.epidemic.rates import rates_for
 from pycovid.results.tables import FitTables
 
 
@@ -19,7 +21,10 @@ class Summary(str):
 def summarise_fit(fit: FitTables) -> Summary:
     lines = [f"{fit.location} on {fit.dates[-1].date()} (median and 95% band)"]
     lines += [f"  {label:<22}{value}" for label, value in _latest(fit)]
+    if "r_infections" in fit.quantities:
+        lines += _by_infection(fit)
     lines += [
+        _wrapped(describe_rates(fit)),
         f"Day 0 is {fit.dates[0].date()}, with growth of {_band(fit, 'growth', '+.1%', day=0)}.",
         f"Model {fit.model}, {fit.components} wave{'s' * (fit.components != 1)}, "
         f"{len(fit.dates)} days. Engine {fit.engine}, {fit.seconds:.1f} CPU-seconds.",
@@ -32,8 +37,55 @@ def summarise_fit(fit: FitTables) -> Summary:
         )
     for flag in fit.flags:
         text = f"{'Warning' if flag.is_warning else 'Note'}: {flag.message}"
-        lines.append(textwrap.fill(text, 96, subsequent_indent="  ", break_on_hyphens=False))
+        lines.append(_wrapped(text))
     return Summary("\n".join(lines))
+
+
+def describe_rates(fit: FitTables) -> str:
+    """Whose rates the fit assumed, and the intervals that its quantities use."""
+    rates = rates_for(fit.assumptions, fit.series)
+    sentences = [rates.describe()]
+    if rates.generation:
+        sentences.append(f"The generation interval is {rates.generation}.")
+    if rates.delay and "infections" in fit.quantities:
+        sentences.append(f"The delay from infection is {rates.delay}.")
+    return " ".join(sentences)
+
+
+def describe_infections(fit: FitTables) -> str:
+    """What `infections` counts."""
+    if share := rates_for(fit.assumptions, fit.series).counted_share:
+        return f"if {100 * share:g}% of them become {fit.series.quantity}"
+    return f"only those that become {fit.series.quantity}"
+
+
+def _last_revealed_day(fit: FitTables) -> int | None:
+    """The last day on which R by date of infection does not rest mostly on the prior."""
+    revealed = np.flatnonzero(fit.draws("mostly_prior")[0] == 0)
+    return int(revealed[-1]) if len(revealed) else None
+
+
+def latest_r_by_infection(fit: FitTables) -> dict[str, Any] | None:
+    """The bands of R on the last day that the reports reveal, with its `date`."""
+    if "r_infections" not in fit.quantities or (day := _last_revealed_day(fit)) is None:
+        return None
+    return {"date": str(fit.dates[day].date()), **fit.table("r_infections").iloc[day]}
+
+
+def _by_infection(fit: FitTables) -> list[str]:
+    if (day := _last_revealed_day(fit)) is None:
+        return []
+    style = ",.1f" if np.median(fit.draws("infections")[:, day]) < 20 else ",.0f"
+    return [
+        f"By date of infection, on {fit.dates[day].date()} (the last day that the reports reveal)",
+        f"  {'R':<22}{_band(fit, 'r_infections', '.2f', day)}",
+        f"  {'Daily infections':<22}{_band(fit, 'infections', style, day)}, "
+        + describe_infections(fit),
+    ]
+
+
+def _wrapped(text: str) -> str:
+    return textwrap.fill(text, 96, subsequent_indent="  ", break_on_hyphens=False)
 
 
 def _latest(fit: FitTables) -> Iterator[tuple[str, str]]:
@@ -52,7 +104,7 @@ def _latest(fit: FitTables) -> Iterator[tuple[str, str]]:
         reach = f"to {slowest:,.1f}" if low * high > 0 else f"or more; it may be {other} instead"
         yield f"{label} time", f"{np.log(2) / abs(middle):,.1f} days ({fastest:,.1f} {reach})"
     for name in fit.quantities:
-        if name.startswith("r_"):
+        if name.startswith("r_") and name != "r_infections":
             source = "renewal" if name == "r_renewal" else name[2:].upper()
             yield f"R ({source})", _band(fit, name, ".2f")
     if "transmission_sir" in fit.quantities:

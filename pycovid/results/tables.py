@@ -10,6 +10,8 @@ import pandas as pd
 
 from pycovid.arrays import BANDS, Floats, bands
 from pycovid.epidemic.assumptions import Assumptions
+from pycovid.epidemic.rates import keeping_intervals
+from pycovid.errors import InputError
 from pycovid.flags import Flag, status_of
 from pycovid.models.estimate import Estimate
 from pycovid.models.options import FitOptions
@@ -107,7 +109,7 @@ class FitTables:
     def renewal_r(self, mean: float, sd: float) -> pd.DataFrame:
         """R from the renewal equation, for a gamma generation interval in days."""
         assumptions = replace(self.assumptions, generation_interval=(mean, sd))
-        return self.assuming(assumptions).table("r_renewal")
+        return replace(self, assumptions=assumptions).table("r_renewal")
 
     def invert(
         self, model: str = "sir", *, population: float | None = None, **rates: float
@@ -127,7 +129,15 @@ class FitTables:
     ) -> Self:
         """The same fit under other disease assumptions or another population."""
         series = self.series.with_population(population)
-        return replace(self, series=series, assumptions=assumptions or self.assumptions)
+        model, assumptions = find_model(self.model), assumptions or self.assumptions
+        if (fitted := model.assumed(self.assumptions, series)) is not None:
+            assumptions = keeping_intervals(assumptions, self.assumptions)
+            if model.assumed(assumptions, series) != fitted:
+                raise InputError(
+                    f"The {self.model} model's fit of {self.location} depends on its generation "
+                    "interval and its delay. To change either, or the disease, fit it again."
+                )
+        return replace(self, series=series, assumptions=assumptions)
 
     def reports(self) -> pd.DataFrame:
         """The data as the model took them: `count`, the `days` it covers, and `set_aside`."""
@@ -168,14 +178,14 @@ class FitTables:
     @cached_property
     def _quantities(self) -> Quantities:
         estimate, series = self._estimate, self.series
-        trend = find_model(self.model).trend(
-            join_chains(estimate.values), estimate.constants, len(self.dates), 3
-        )
+        model, values = find_model(self.model), join_chains(estimate.values)
+        trend = model.trend(values, estimate.constants, len(self.dates), 3)
+        infections = model.infections(values, estimate.constants, len(self.dates))
         earlier = series.before + series.evened()[: estimate.day_zero].sum()
         daily = trend[0].copy()
         daily[:, : len(estimate.reading.set_aside)] += estimate.reading.set_aside
         cumulative = earlier + np.cumsum(daily, axis=1)
-        return Quantities(trend, cumulative, self.assumptions, series)
+        return Quantities(trend, cumulative, self.assumptions, series, infections)
 
     def _tidy(self) -> Iterator[pd.DataFrame]:
         labels = {"location": self.location, "date": self.dates, "day": range(len(self.dates))}

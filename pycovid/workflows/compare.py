@@ -9,14 +9,16 @@ from typing import Any
 
 import pandas as pd
 
+from pycovid.epidemic.assumptions import Assumptions
+from pycovid.epidemic.rates import keeping_intervals, with_shortcuts
 from pycovid.errors import FitWarning
 from pycovid.evaluation.comparison import Comparison
 from pycovid.evaluation.holdout import DEFAULT_FOLDS, Holdout
 from pycovid.evaluation.methods import (
     Method,
     MethodResult,
-    choose_methods,
     explain,
+    methods_for,
     run_method,
 )
 from pycovid.evaluation.truth import checked_truth
@@ -40,27 +42,61 @@ def compare_methods(
     methods: str | Iterable[str] | None = None,
     truth: pd.DataFrame | None = None,
     holdout: int | None = None,
+    assumptions: Assumptions | None = None,
     out: str | PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     **options: Any,
 ) -> Comparison:
-    """Estimate trend and growth by every method, and score each.
+    """Estimate trend, growth and R by every method, and score each.
 
-    `data` is what `pycovid.fit` takes, or a simulation. `methods` picks some by name; a baseline's
-    settings follow colons, as in "hp:smoothing=1600:log=true". `truth` has the true `growth` by
-    date, and a simulation brings its own. `holdout` is the number of final fortnights to predict:
-    3 without a truth, else 0. `options` go to the models: `seed`, `engine`, `threshold`, `quick`
-    and so on. A method that fails gives a warning and a row in `scores`; the others still run.
+    A method that fails gives a warning and a row in `scores`. The others still run.
+
+    Parameters
+    ----------
+    data : CountSeries, pandas.Series or Simulation
+        A simulation brings its own truth, generation interval and delay.
+    methods : str or iterable of str, optional
+        Some by name. A baseline's settings follow colons, as in "hp:smoothing=1600:log=true". By
+        default all, though "renewal" and "cori" only if there is a generation interval.
+    truth : pandas.DataFrame, optional
+        The true `growth` by date, the true `r` by date of infection, or both.
+    holdout : int, optional
+        The number of final fortnights to predict: 3 without a truth, and otherwise 0.
+    assumptions : Assumptions, optional
+        With a generation interval or a disease, every method also gives R.
+    out : str or path, optional
+        A folder for the tables, figures and report. A second run reuses its finished methods.
+    jobs : int, optional
+        The cores to use. By default one, or all of them with `out`.
+    scheduler : str, optional
+        The address of a Dask cluster to run on.
+    time_limit : float
+        Seconds after which to give up on a method, with `out`, `jobs` or `scheduler`.
+    **options
+        As in `pycovid.fit`: `seed`, `threshold`, `disease`, `generation_interval` and so on.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> import pycovid
+    >>> simulation = pycovid.simulate("renewal", days=90)
+    >>> comparison = pycovid.compare_methods(simulation, methods=["cori", "hp-tuned"])
+    >>> bool(comparison.scores["rmse_r"].notna().all())
+    True
     """
+    assumptions = with_shortcuts(assumptions, options)
     checked = fit_options(**options)
-    chosen = choose_methods(methods, checked)
     choose_engine(checked.engine)  # a missing engine is one error, not one a method
-    comparison = begin(data, truth, checked.threshold)
+    comparison = begin(data, truth, checked.threshold, assumptions)
+    chosen = methods_for(comparison.series, comparison.assumptions, methods, checked)
     if out is None and jobs is None and scheduler is None:
         hidden = _holdout(holdout, comparison)
-        results = tuple(_run_here(method, comparison.series, hidden) for method in chosen)
+        results = tuple(_run_here(method, comparison, hidden) for method in chosen)
         comparison = replace(comparison, results=results)
     else:
         settings = RunSettings(jobs=jobs, scheduler=scheduler, time_limit=time_limit)
@@ -76,6 +112,7 @@ class CompareJob(Job):
     kind = "compare"
 
     series: CountSeries
+    assumptions: Assumptions
     method: Method
     holdout: Holdout
     runtime: Runtime | None  # None for a method without Stan
@@ -85,19 +122,28 @@ class CompareJob(Job):
         return f"{self.series.name}, {self.method.name}"
 
     def run(self, context: Context) -> dict[str, Any]:
-        result = run_method(self.method, self.series, self.holdout)
+        result = run_method(self.method, self.series, self.assumptions, self.holdout)
         assert result.table is not None
         result.table.to_csv(context.path(f"{PRIVATE}/compare/{safe_name(self.name)}.csv"))
         return result.record
 
 
-def begin(data: object, truth: pd.DataFrame | None, threshold: float) -> Comparison:
+def begin(
+    data: object,
+    truth: pd.DataFrame | None,
+    threshold: float,
+    assumptions: Assumptions | None = None,
+) -> Comparison:
     """A comparison with no results yet, or the reason why no method could give one."""
+    assumptions = assumptions or Assumptions()
     if isinstance(data, Simulation):
-        return begin(data.series, data.truth if truth is None else truth, threshold)
+        if assumptions.disease is None:
+            assumptions = keeping_intervals(assumptions, data.assumptions)
+        return begin(data.series, data.truth if truth is None else truth, threshold, assumptions)
     series = as_series(data)
     dates = series.dates[find_day_zero(series, threshold) :]
-    return Comparison(series, dates[0], (), None if truth is None else checked_truth(truth, dates))
+    known = None if truth is None else checked_truth(truth, dates)
+    return Comparison(series, dates[0], (), known, assumptions)
 
 
 def complete(
@@ -115,7 +161,9 @@ def complete(
         if (program := method.program)
     }
     jobs = [
-        CompareJob(one.series, method, _holdout(holdout, one), runtimes.get(method.name))
+        CompareJob(
+            one.series, one.assumptions, method, _holdout(holdout, one), runtimes.get(method.name)
+        )
         for one in comparisons
         for method in methods
     ]
@@ -133,9 +181,9 @@ def complete(
     return finished, outcomes
 
 
-def _run_here(method: Method, series: CountSeries, holdout: Holdout) -> MethodResult:
+def _run_here(method: Method, comparison: Comparison, holdout: Holdout) -> MethodResult:
     try:
-        return run_method(method, series, holdout)
+        return run_method(method, comparison.series, comparison.assumptions, holdout)
     except Exception as error:  # one method's failure leaves the rest
         return MethodResult(method.name, None, _failure(explain(error)))
 

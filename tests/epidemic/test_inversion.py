@@ -6,8 +6,9 @@ from scipy.special import eval_hermitenorm
 from scipy.stats import norm
 
 from pycovid.epidemic.assumptions import Assumptions
+from pycovid.epidemic.intervals import Interval
 from pycovid.epidemic.inversion import EPIDEMIC_MODELS, invert
-from pycovid.epidemic.renewal import generation_weights, renewal_r
+from pycovid.epidemic.renewal import renewal_r
 from pycovid.errors import InputError
 
 POPULATION = 5e6
@@ -67,9 +68,9 @@ def test_more_deaths_than_the_population_allows_keep_r_but_not_transmission():
 
 @pytest.mark.parametrize(("mean", "sd"), [(5, 2), (3, 3), (6.5, 0.1)])
 def test_renewal_r_of_steady_growth_is_the_gamma_closed_form(mean, sd):
-    weights = generation_weights(mean, sd)
+    weights = Interval((mean, sd)).by_day(tail=1e-6)
     assert weights @ np.arange(len(weights)) == pytest.approx(mean, rel=1e-4)
-    r = renewal_r(np.exp(0.1 * np.arange(40))[None], np.full((1, 40), 0.1), mean, sd)
+    r = renewal_r(np.exp(0.1 * np.arange(40))[None], np.full((1, 40), 0.1), Interval((mean, sd)))
     np.testing.assert_allclose(r, (1 + 0.1 * sd**2 / mean) ** (mean / sd) ** 2, rtol=2e-3)
 
 

@@ -33,6 +33,7 @@ USES = {
     "mll": lambda: pycovid.fit(deaths(), components=1, engine="embedded"),
     "weibull": lambda: pycovid.fit(deaths(), model="weibull", components=1, engine="embedded"),
     "counts": lambda: pycovid.fit(deaths(), model="counts", engine="embedded"),
+    "renewal": lambda: pycovid.fit(deaths(), model="renewal", disease="covid", engine="embedded"),
     "npmf": lambda: configure("npmf").estimate(deaths(), FitOptions(engine="embedded")),
     "case_growth": lambda: pycovid.forecast_cases(cases(), threshold=25, engine="embedded"),
 }

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pycovid.arrays import Floats
+from pycovid.epidemic.assumptions import Assumptions
+from pycovid.epidemic.rates import rates_for
 from pycovid.errors import InputError
 from pycovid.flags import Flag
 from pycovid.models.options import FitOptions
@@ -26,6 +28,7 @@ class Smoothed:
     growth: pd.DataFrame
     flags: tuple[Flag, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)  # components, rhat_max, ...
+    r: pd.DataFrame | None = None
 
 
 def setting(default: Any, low: float, high: float) -> Any:
@@ -36,6 +39,7 @@ def setting(default: Any, low: float, high: float) -> Any:
 @dataclass(frozen=True, kw_only=True)
 class Baseline(ABC):
     program: ClassVar[str | None] = None  # its name in stan/, if it has one
+    needs_generation: ClassVar[bool] = False
 
     lead_in: int = setting(0, 0, 365)  # days before day 0 that the method sees
     tidy: bool = False  # see `tidied`
@@ -48,21 +52,30 @@ class Baseline(ABC):
                 raise InputError(f"{declared.name} must be from {low:g} to {high:g}, not {value}.")
 
     @abstractmethod
-    def smooth(self, counts: Floats, options: FitOptions) -> Smoothed:
-        """Smoothed from a count for every day. The tables have a row for each."""
+    def smooth(self, counts: Floats, options: FitOptions, generation: Floats) -> Smoothed:
+        """Estimate from a count for every day. The tables have a row for each.
+
+        `generation` is the generation interval by day, and empty unless `needs_generation`.
+        """
 
     @on_one_thread
-    def estimate(self, series: CountSeries, options: FitOptions) -> Smoothed:
+    def estimate(
+        self, series: CountSeries, options: FitOptions, assumptions: Assumptions | None = None
+    ) -> Smoothed:
         """The estimate by date, from day 0."""
         day_zero = find_day_zero(series, options.threshold)
         counts = tidied(series.evened()) if self.tidy else series.evened()
         lead_in = min(self.lead_in, day_zero)
-        found = self.smooth(counts[day_zero - lead_in :], options)
+        rates = rates_for(assumptions or Assumptions(), series)
+        generation = rates.generation_by_day() if self.needs_generation else np.empty(0)
+        found = self.smooth(counts[day_zero - lead_in :], options, generation)
         dates = series.dates[day_zero:]
         return replace(
             found,
             daily=found.daily.iloc[lead_in:].set_axis(dates),
             growth=found.growth.iloc[lead_in:].set_axis(dates),
+            r=None if found.r is None else found.r.iloc[lead_in:].set_axis(dates),
+            flags=(*found.flags, *(rates.check_generation() if self.needs_generation else ())),
         )
 
 
@@ -76,7 +89,7 @@ class Smoother(Baseline):
     @abstractmethod
     def level_and_slope(self, values: Floats) -> tuple[Columns, Columns]: ...
 
-    def smooth(self, counts: Floats, options: FitOptions) -> Smoothed:
+    def smooth(self, counts: Floats, options: FitOptions, generation: Floats) -> Smoothed:
         values = np.log(np.maximum(counts, 0) + self.offset) if self.log else counts
         daily, slope = map(pd.DataFrame, self.level_and_slope(values))
         if self.log:

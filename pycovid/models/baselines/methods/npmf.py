@@ -26,7 +26,7 @@ class MonotoneFunction(Baseline):
     nodes: int = setting(50, 3, 500)
     max_variation: float = setting(1.0, 0.01, 100)  # the upper bound of τ
 
-    def smooth(self, counts: Floats, options: FitOptions) -> Smoothed:
+    def smooth(self, counts: Floats, options: FitOptions, generation: Floats) -> Smoothed:
         density = Density(self.target(counts))
         mode = find_mode(density)
         if options.quick:
