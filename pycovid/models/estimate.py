@@ -63,7 +63,8 @@ def estimate(
 
     def watch(values: Arrays) -> Floats:
         curves = trend(values)
-        others = model.own_quantities(values, plan.constants, task.days).values()
+        infections = model.infections(values, plan.constants, task.days)
+        others = [infections.r(task.days)] if infections else []
         return np.hstack([curves[0], growth_rate(curves), *others])
 
     posterior = sample_posterior(

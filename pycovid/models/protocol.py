@@ -9,6 +9,7 @@ import pandas as pd
 
 from pycovid.arrays import Floats, Ints
 from pycovid.epidemic.assumptions import Assumptions
+from pycovid.epidemic.infections import Infections
 from pycovid.flags import Flag
 from pycovid.models.options import FitOptions
 from pycovid.models.priors import Priors
@@ -96,11 +97,11 @@ class TrendModel(ABC):
     ) -> Floats:
         """Counts as they will be reported after the fitted `dates`, as (draw, day)."""
 
-    def own_quantities(self, values: Arrays, constants: Arrays, days: int) -> Arrays:
-        """What it estimates besides the trend, as (draw, day). These must converge too."""
-        return {}
+    def infections(self, values: Arrays, constants: Arrays, days: int) -> Infections | None:
+        """Infections by the day that they happened, if it has them. Their R must converge too."""
+        return None
 
-    def assumed(self, assumptions: Assumptions) -> object:
+    def assumed(self, assumptions: Assumptions, series: CountSeries) -> object:
         """The assumptions on which the draws depend. When they change, the model is refitted."""
         return None
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pycovid.arrays import Floats, bands
 from pycovid.epidemic.inversion import EPIDEMIC_MODELS
+from pycovid.epidemic.rates import rates_for
 from pycovid.errors import InputError
 from pycovid.replication.pooling import PooledDraws
 from pycovid.results.fit import Fit
@@ -73,6 +74,8 @@ def _add(panel: Panel, fit: Fit) -> None:
         "variance": known.var(axis=0).filled(np.nan),
     }
     for model in EPIDEMIC_MODELS:
+        if f"r_{model}" not in fit.quantities:
+            continue  # the disease has no rates for its stages
         reproduction = fit.draws(f"r_{model}")
         measures[f"r_{model}"] = _median(reproduction)
         if f"transmission_{model}" in fit.quantities:
@@ -96,6 +99,7 @@ def _add(panel: Panel, fit: Fit) -> None:
         "components": fit.components,
         "threshold": fit.options.threshold,
         "engine": fit.engine,
+        "rates": rates_for(fit.assumptions, fit.series).describe(),
         "days": growth.shape[1],
         "last_date": fit.dates[-1],
         "starts_late": fit.series.before >= fit.options.threshold,

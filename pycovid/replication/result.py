@@ -53,7 +53,7 @@ class Facts:
         thresholds = " or ".join(f"{value:g}" for value in self.locations["threshold"].unique())
         return (
             f"Locations: {len(self.locations):,}. Day 0: when each total reached {thresholds}. "
-            f"Model: {models}. Engine: {engines}."
+            f"Model: {models}. Engine: {engines}. {' '.join(self.locations['rates'].unique())}"
         )
 
     def summary(self) -> str:

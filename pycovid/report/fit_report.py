@@ -58,7 +58,9 @@ def latest_table(fits: Fits) -> pd.DataFrame:
                 "R (SIR)": _interval(latest.get("r_sir"), ".2f"),
             }
         )
-    return pd.DataFrame(rows)
+        if r := outcome.record.get("r_infections"):
+            rows[-1]["R by date of infection"] = f"{_interval(r, '.2f')} on {r['date']}"
+    return pd.DataFrame(rows).fillna("")
 
 
 def doubts(outcome: Outcome) -> str:
@@ -83,7 +85,8 @@ def location_sections(fits: Fits) -> Iterator[Block]:
     # With few locations, their own sections are in sight and give their warnings.
     remarks = ["" if is_short and one.has_result else doubts(one) for one in fits.outcomes]
     caption = "Estimates for each location's last day: the median, and its 95% interval."
-    yield Section("Locations", [Table(table, caption, remarks=remarks)])
+    rates = dict.fromkeys(one.record["rates"] for one in fits.outcomes if "rates" in one.record)
+    yield Section("Locations", [Table(table, caption, remarks=remarks), *rates])
 
     drawn = sum(fits.figure_path(location) is not None for location in fits)
     blocks: list[Block] = []

@@ -1,12 +1,13 @@
 """Fitting one series."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 import pandas as pd
 from rich.console import Console
 
 from pycovid.epidemic.assumptions import Assumptions
+from pycovid.epidemic.rates import with_shortcuts
 from pycovid.flags import warn_of
 from pycovid.models.estimate import estimate
 from pycovid.models.options import FitOptions
@@ -31,6 +32,9 @@ def fit(
     incomplete_days: int = 0,
     population: float | None = None,
     assumptions: Assumptions | None = None,
+    disease: str | None = None,
+    generation_interval: Sequence[float] | None = None,
+    delay: Sequence[float] | None = None,
     priors: Mapping[str, tuple[float, float]] | None = None,
     penalty: float | None = None,
     d_method: str = "joint",
@@ -45,7 +49,7 @@ def fit(
 
     Args:
         series: From `pycovid.read` or `pycovid.load`, or a pandas Series indexed by date.
-        model: "mll" or "weibull", the papers' mixtures, or "counts".
+        model: "mll" or "weibull", the papers' mixtures, "counts" or "renewal".
         components: The number of waves in a mixture. By default BIC chooses it.
         max_components: The most waves that BIC may choose.
         threshold: Day 0 is the first day on which the total reaches this.
@@ -54,6 +58,7 @@ def fit(
         incomplete_days: Leave out the counts of this many last days, and project the trend.
         population: Needed for the transmission rate, if the series carries none.
         assumptions: The rates behind R.
+        disease, generation_interval, delay: Shortcuts for these fields of `assumptions`.
         priors: Replacements by name, such as {"shape": (3, 0.5)}. See docs/methods.md.
         penalty: The weight of the mixtures' cumulative penalty.
         d_method: "joint", or "alternate" for the 2020 paper's Algorithm 1.
@@ -77,6 +82,8 @@ def fit(
         d_method=d_method,
         incomplete_days=incomplete_days,
     )
+    shortcuts = {"disease": disease, "generation_interval": generation_interval, "delay": delay}
+    assumptions = with_shortcuts(assumptions, shortcuts)
     counts = as_series(series)
     if start is not None or end is not None:
         counts = counts.between(start, end)

@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from pycovid import __version__
-from pycovid.epidemic.assumptions import Assumptions
+from pycovid.epidemic.assumptions import assumptions_from_json, assumptions_to_json
 from pycovid.errors import InputError
 from pycovid.files import replacing
 from pycovid.flags import Flag
@@ -41,7 +41,7 @@ def save_fit(fit: FitTables, path: str | PathLike[str]) -> None:
         "day_zero": estimate.day_zero,
         "seconds": fit.seconds,
         "options": fit.options.to_json(),
-        "assumptions": json.dumps(asdict(fit.assumptions)),
+        "assumptions": assumptions_to_json(fit.assumptions),
         "flags": json.dumps([asdict(flag) for flag in estimate.flags]),
         **asdict(fit.diagnostics),
     }
@@ -98,6 +98,7 @@ def observed_dataset(series: CountSeries) -> xr.Dataset:
             "before": series.before,
             "population": series.population or np.nan,
             "quantity": series.quantity,
+            "disease": series.disease or "",
         },
     )
 
@@ -116,6 +117,7 @@ def _restore(tree: xr.DataTree, kind: type[Opened]) -> Opened:
         before=float(observed.attrs["before"]),
         population=None if np.isnan(population) else population,
         quantity=observed.attrs["quantity"],
+        disease=observed.attrs.get("disease") or None,
     )
     estimate = Estimate(
         day_zero=int(about["day_zero"]),
@@ -132,5 +134,5 @@ def _restore(tree: xr.DataTree, kind: type[Opened]) -> Opened:
         flags=tuple(Flag(**flag) for flag in json.loads(about["flags"])),
     )
     options = FitOptions(**json.loads(about["options"]))
-    assumptions = Assumptions(**json.loads(about["assumptions"]))
+    assumptions = assumptions_from_json(about["assumptions"])
     return kind(series, options, assumptions, float(about["seconds"]), estimate)

@@ -12,6 +12,7 @@ import pandas as pd
 from pycovid.errors import InputError
 from pycovid.files import replacing
 from pycovid.results.fit import Fit, load_fit
+from pycovid.results.summary import describe_rates, latest_r_by_infection
 from pycovid.runs.folder import OutputFolder
 from pycovid.runs.job import Outcome
 from pycovid.runs.names import safe_name
@@ -50,6 +51,8 @@ def fit_record(fit: Fit) -> dict[str, Any]:
         "summary": str(fit.summary()),
         "flags": [[flag.message, flag.is_warning] for flag in fit.flags],
         "engine": fit.engine,
+        "rates": describe_rates(fit),
+        "r_infections": latest_r_by_infection(fit),
         "latest": {
             "date": str(fit.dates[-1].date()),
             **{name: fit.table(name).iloc[-1].to_dict() for name in ("daily", "growth", "r_sir")},

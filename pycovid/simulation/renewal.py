@@ -14,11 +14,17 @@ DRIFT_DAYS = 10
 DRIFT_SIZE = 0.03  # standard deviation of log R around the plan
 
 
+def draw_intervals(rng: np.random.Generator) -> list[tuple[float, float]]:
+    """The mean and standard deviation of the generation interval, then of the delay to death."""
+    ranges = [((4, 7), (0.35, 0.6)), ((14, 24), (0.35, 0.5))]
+    drawn = [(rng.uniform(*means), rng.uniform(*variations)) for means, variations in ranges]
+    return [(mean, mean * variation) for mean, variation in drawn]
+
+
 def run_renewal(waves: Waves, days: int, rng: np.random.Generator) -> pd.DataFrame:
     """Each day's deaths, their growth and R, with randomly drawn intervals and drift in R."""
     lags = np.arange(1, LONGEST_DELAY * STEPS_A_DAY + 1) / STEPS_A_DAY
-    generation = _gamma_weights(lags, rng.uniform(4, 7), rng.uniform(0.35, 0.6))
-    delay = _gamma_weights(lags, rng.uniform(14, 24), rng.uniform(0.35, 0.5))
+    generation, delay = (_gamma_weights(lags, *interval) for interval in draw_intervals(rng))
     times = np.arange(days * STEPS_A_DAY + 1) / STEPS_A_DAY
     drift = gaussian_filter1d(rng.normal(size=len(times)), DRIFT_DAYS * STEPS_A_DAY, mode="wrap")
     planned = 1 / (np.exp(-np.outer(waves.growth(times), lags)) @ generation)  # Euler-Lotka
@@ -42,6 +48,6 @@ def run_renewal(waves: Waves, days: int, rng: np.random.Generator) -> pd.DataFra
     )
 
 
-def _gamma_weights(lags: Floats, mean: float, variation: float) -> Floats:
-    weights = gamma.pdf(lags, variation**-2, scale=mean * variation**2)
+def _gamma_weights(lags: Floats, mean: float, sd: float) -> Floats:
+    weights = gamma.pdf(lags, (mean / sd) ** 2, scale=sd**2 / mean)
     return weights / weights.sum()

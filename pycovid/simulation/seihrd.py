@@ -19,6 +19,17 @@ IFR = Assumptions.ifr
 EXTINCT = 1e-100  # deaths a day, below which the solver's error would show in the growth rate
 
 
+def stages_in_turn(*rates: float) -> tuple[float, float]:
+    """The mean and standard deviation of the days spent in stages that are left at these rates."""
+    return sum(1 / rate for rate in rates), sum(rate**-2 for rate in rates) ** 0.5
+
+
+SEIHRD_INTERVALS = Assumptions(
+    generation_interval=stages_in_turn(LATENCY_RATE, RECOVERY_RATE),
+    delay=stages_in_turn(LATENCY_RATE, RECOVERY_RATE, HOSPITAL_EXIT_RATE),
+)
+
+
 def reproduction_for(growth: Floats | float) -> Floats | float:
     """The reproduction number at which the model grows steadily at `growth` a day."""
     return (1 + growth / LATENCY_RATE) * (1 + growth / RECOVERY_RATE)

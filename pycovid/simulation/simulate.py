@@ -1,6 +1,7 @@
 """Epidemics whose true trend and growth rate are known."""
 
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, field
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -9,13 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
+from pycovid.epidemic.assumptions import Assumptions
 from pycovid.errors import InputError
 from pycovid.series.counts import CountSeries
 from pycovid.series.window import DEFAULT_THRESHOLD, MIN_DAYS
 from pycovid.simulation.paths import TransmissionPath, as_function
-from pycovid.simulation.renewal import run_renewal
+from pycovid.simulation.renewal import draw_intervals, run_renewal
 from pycovid.simulation.reporting import NOISES
-from pycovid.simulation.seihrd import IFR, Seihrd, reproduction_for, steady_growth
+from pycovid.simulation.seihrd import IFR, SEIHRD_INTERVALS, Seihrd, reproduction_for, steady_growth
 from pycovid.simulation.waves import FIRST_LEVEL, draw_waves
 
 DAY_ZERO = pd.Timestamp("2020-03-15")
@@ -37,11 +39,13 @@ class Simulation:
 
     `truth` has `day`, `daily` (expected deaths), `growth` (of `daily`, per day), `cumulative`, `r`
     (dated by infection) and `event` (what reporting did that day). SEIHRD epidemics also have
-    `transmission` (β/γ) and the six compartments, in people.
+    `transmission` (β/γ) and the six compartments, in people. `assumptions` has the true
+    generation interval and delay.
     """
 
     series: CountSeries
     truth: pd.DataFrame
+    assumptions: Assumptions = field(default_factory=Assumptions)
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write deaths.csv and truth.csv into `folder`."""
@@ -77,9 +81,9 @@ def simulate(
     )
     epidemic_rng, noise_rng = np.random.default_rng([seed, stream]).spawn(2)
     if scenario in RANDOM_SCENARIOS:
-        truth, population = _run_family(scenario, days, epidemic_rng)
+        truth, population, intervals = _run_family(scenario, days, epidemic_rng)
     else:
-        population = population or DEFAULT_POPULATION
+        population, intervals = population or DEFAULT_POPULATION, SEIHRD_INTERVALS
         path = as_function(PAPER_PATHS[scenario] if transmission is None else transmission)
         truth = _run_from_day_zero(Seihrd(path, population), days)
 
@@ -95,7 +99,7 @@ def simulate(
         before=float(round(truth["cumulative"].iloc[0] - truth["daily"].iloc[0])),
         population=population,
     )
-    return Simulation(series, truth.assign(event=events))
+    return Simulation(series, truth.assign(event=events), intervals)
 
 
 def _choose_scenario(scenario: str | None, transmission: TransmissionPath | None) -> str:
@@ -154,12 +158,15 @@ def _run_from_day_zero(model: Seihrd, days: int) -> pd.DataFrame:
 
 def _run_family(
     family: str, days: int, rng: np.random.Generator
-) -> tuple[pd.DataFrame, float | None]:
-    """A random epidemic by day, and its population if it has one."""
+) -> tuple[pd.DataFrame, float | None, Assumptions]:
+    """A random epidemic by day, its population if it has one, and its intervals."""
     length = LEAD_IN + days
     waves_rng, model_rng = rng.spawn(2)
     waves = draw_waves(waves_rng, length, abrupt_share=0.5 if family == "renewal" else 0.15)
+    intervals = SEIHRD_INTERVALS
     if family == "renewal":
+        generation, delay = draw_intervals(deepcopy(model_rng))
+        intervals = Assumptions(generation_interval=generation, delay=delay)
         truth, population = run_renewal(waves, length, model_rng), None
     else:
         # Large enough that the planned waves cannot run out of people.
@@ -167,4 +174,4 @@ def _run_family(
         model = Seihrd(lambda day: float(reproduction_for(waves.growth(day))), population, True)
         truth = model.run(0, length - 1, FIRST_LEVEL / IFR)
     truth.index -= int(np.argmax(truth["cumulative"].to_numpy() >= DEFAULT_THRESHOLD))
-    return truth.loc[: days - 1], population
+    return truth.loc[: days - 1], population, intervals

@@ -4,7 +4,7 @@ import gzip
 from dataclasses import dataclass, replace
 from typing import Any
 
-from pycovid.epidemic.assumptions import Assumptions
+from pycovid.epidemic.assumptions import Assumptions, stated
 from pycovid.errors import InputError
 from pycovid.models.options import FitOptions
 from pycovid.models.registry import find_model
@@ -36,12 +36,13 @@ class FitJob(Job):
     @property
     def posterior(self) -> str:
         """A digest of all that decides the draws. A warm start can reach another mode."""
-        assumed = find_model(self.options.model).assumed(self.assumptions)
+        assumed = find_model(self.options.model).assumed(self.assumptions, self.series)
         series = replace(self.series, population=None)
         return digest(series, self.options, assumed, self.runtime, self.starts_warm)
 
     def fingerprint(self) -> str:
-        return digest(self.posterior, self.series.population, self.assumptions, self.draws_figure)
+        rates = stated(self.assumptions)
+        return digest(self.posterior, self.series.population, rates, self.draws_figure)
 
     def inputs(self) -> tuple[str, ...]:
         return (fit_file(self.name),) if self.has_posterior or self.starts_warm else ()

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from pycovid.epidemic.assumptions import Assumptions
+from pycovid.epidemic.rates import with_shortcuts
 from pycovid.errors import NothingToFit
 from pycovid.models.options import FitOptions
 from pycovid.models.registry import fit_options
@@ -38,6 +39,7 @@ def fit_many(
     **options: Any,
 ) -> Fits:
     """Fit every location in `data`, in parallel, as the command `pycovid fit` does."""
+    assumptions = with_shortcuts(assumptions, options)
     checked = fit_options(**options)
     settings = RunSettings(jobs=jobs, scheduler=scheduler, time_limit=time_limit, progress=progress)
     return fit_locations(

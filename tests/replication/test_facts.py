@@ -24,11 +24,12 @@ DAYS = np.arange(80)
 class MadeUp(Fit):
     """A fit with the given draws of growth, R = 1 + 5 · growth, and a given susceptible share."""
 
+    assumptions = pycovid.Assumptions()
     model, engine, status, flags, components = "mll", "none", "ok", (), 2
-    quantities = [f"transmission_{model}" for model in EPIDEMIC_MODELS]
+    quantities = [f"{kind}_{model}" for kind in ("r", "transmission") for model in EPIDEMIC_MODELS]
 
     def __init__(self, name, growth, susceptible=1.0):
-        series = SimpleNamespace(name=name, before=0)
+        series = SimpleNamespace(name=name, before=0, disease=None, quantity="deaths")
         vars(self).update(series=series, options=FitOptions(), _rate=growth, _share=susceptible)
 
     @property

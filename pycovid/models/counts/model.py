@@ -83,7 +83,7 @@ class CountModel(TrendModel):
             reporting, few, spline_trend(few, days, days[0], SPACING, 0)[0]
         )
         flags = (*flags, *check_unused_options(task.options))
-        return Findings(kept, _count_waves(np.median(trend[0], axis=0)), flags, reading)
+        return Findings(kept, count_waves(np.median(trend[0], axis=0)), flags, reading)
 
     def predict(
         self,
@@ -100,7 +100,7 @@ class CountModel(TrendModel):
         return draw_reports(trend, values, dates[-1] + pd.Timedelta(days=1), rng)
 
 
-def _count_waves(daily: Floats) -> int:
+def count_waves(daily: Floats) -> int:
     """Peaks, finished or not, that stand half as high again as the troughs beside them."""
     from scipy.signal import find_peaks  # slow to import
 
