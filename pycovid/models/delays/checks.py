@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pycovid.arrays import Bools
+from pycovid.arrays import Bools, Floats
 from pycovid.flags import Flag, note
 from pycovid.models.delays.sums import ratio
 from pycovid.models.delays.triangle import LONGEST_DELAY, Calendar, Triangle
@@ -11,7 +11,8 @@ _RECENT_DAYS, _COMPARED_DAYS = (7, 14), 98
 _AGE_GROUPS = ((0, 3), (3, 28), (0, 28))  # days
 _NOTABLE_RATIO = 1.3
 _NOTABLE_SHARE = 0.03  # of the recent counts
-_SURPRISE = 3  # standard deviations
+_SURPRISE = 3.5  # standard deviations
+_MOSTLY_IN = 0.85  # of the last week's count
 _SHORT_DAYS, _FEW_VINTAGES = 21, 8
 _STILL_ARRIVING = 0.02  # of the counts, in the oldest quarter of the ages seen
 
@@ -19,6 +20,11 @@ _BUSIER = (
     "Far more late reports have arrived recently than the weeks before would suggest. If reporting "
     "has slowed, the corrected counts are too low; if an old backlog was cleared, they are too "
     "high. The bands have been widened. Ask the data's publisher what has changed."
+)
+_FALLEN = (
+    "Even after the correction, the last week's counts fall suddenly. That may be real, but "
+    "reports that have just begun to come later look the same, and the corrected counts would then "
+    "be too low. The bands have been widened. Wait a few days before you announce a fall."
 )
 _QUIETER = (
     "Far fewer late reports have arrived recently than the weeks before would suggest. If reports "
@@ -66,11 +72,33 @@ def _change(triangle: Triangle, length: int, blocks: Bools) -> float:
     return float(change) if is_notable else 1.0
 
 
-def history_flags(triangle: Triangle, change: float) -> list[Flag]:
+def sudden_fall(triangle: Triangle, share: Floats) -> float:
+    """The last week's corrected count over the trend of the two before, or 1 unless far below.
+
+    A hold-up that began within the week shows in no late report yet, only as a fall.
+    """
+    ages = triangle.first_age + np.arange(_COMPARED_DAYS // triangle.period)
+    ages = ages.clip(max=len(share) - 1).reshape(-1, 7 // triangle.period)
+    reported, weekly_share = triangle.latest[ages].sum(1).clip(0) + 0.5, share[ages].mean(1)
+    if weekly_share[0] > _MOSTLY_IN or np.isnan(reported[:3]).any():
+        return 1.0
+    level = np.log(reported / weekly_share.clip(1e-3))
+    bends = np.diff(level, 2)
+    earlier = bends[2:][~np.isnan(bends[2:])]
+    counting = 1 / reported[0] + 4 / reported[1] + 1 / reported[2]
+    variance = max((earlier**2).sum() / max(len(earlier), 1), counting)
+    fall = max(bends[0], level[0] - level[1])
+    is_clear = bends[0] < -_SURPRISE * np.sqrt(variance) and fall < -np.log(_NOTABLE_RATIO)
+    return float(np.exp(fall)) if is_clear else 1.0
+
+
+def history_flags(triangle: Triangle, change: float, fall: float) -> list[Flag]:
     """What a reader of this location's nowcast should know."""
     flags = []
     if change != 1:
         flags.append(Flag("delays_changed", _BUSIER if change > 1 else _QUIETER))
+    elif fall != 1:
+        flags.append(Flag("sudden_fall", _FALLEN))
     published = np.flatnonzero(triangle.is_published)
     days = (published[-1] - published[0]) * triangle.period
     if days < _SHORT_DAYS or len(published) < _FEW_VINTAGES:

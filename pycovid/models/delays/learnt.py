@@ -8,12 +8,13 @@ import numpy as np
 
 from pycovid.arrays import Bools
 from pycovid.models.delays.backlog import Backlog
-from pycovid.models.delays.checks import awaited_note, history_flags, recent_change
+from pycovid.models.delays.checks import awaited_note, history_flags, recent_change, sudden_fall
 from pycovid.models.delays.ladder import Ladder, learn_ladders
 from pycovid.models.delays.outstanding import Spread
 from pycovid.models.delays.spread import learn_spreads, replay
 from pycovid.models.delays.triangle import Calendar, Triangle
 
+_MOST_WIDENING = 0.6  # relative error added after a warning
 _LONGEST_SILENCE = 14  # days past the last count for which the trend is carried on
 
 
@@ -39,20 +40,24 @@ def _backlog(
     today, ages = np.array([len(triangle.is_published) - 1]), np.arange(len(triangle.latest))
     shares = ladder.shares(today)[0]
     is_awaited = _awaited(triangle, first_age) & ladder.gross[-1].any()
-    change = recent_change(triangle)
-    widening = min(abs(np.log(change)) / 2, 0.5) ** 2
+    share = shares[ages % 7, ages]
+    change, fall = recent_change(triangle), sudden_fall(triangle, share)
+    widening = min(max(abs(np.log(change)) / 2, -np.log(fall)), _MOST_WIDENING) ** 2
     return Backlog(
         name=name,
         calendar=triangle.calendar,
         reported=triangle.latest,
         is_awaited=is_awaited,
-        share=shares[ages % 7, ages],
+        share=share,
         churn=ladder.churn(today)[0],
         spread=replace(spread, shared=spread.shared + widening),
         usual_share=shares.mean(axis=0),
         lag=(triangle.calendar.today - triangle.calendar.newest).days,
         first_age=triangle.first_age,
-        flags=(*history_flags(triangle, change), *awaited_note(triangle.calendar, is_awaited)),
+        flags=(
+            *history_flags(triangle, change, fall),
+            *awaited_note(triangle.calendar, is_awaited),
+        ),
     )
 
 

@@ -23,6 +23,7 @@ _DAYS_PER_TRIAL = 14  # nowcasts closer together than this repeat one error
 _LARGEST_MISS = 3  # standard deviations; one backlog must not widen the bands for months
 _LARGEST_DAY_MISS = 8
 _PRIOR_SHARED = 0.2**2
+_LEAST_SHARED = 0.2  # over the count of a typical date
 _LARGEST_SHARED = 4.0**2  # beyond it, a wider log-normal has a narrower 95% band
 # The worth of the priors, in trials.
 _PRIOR_WORTH, _POOL_WORTH, _NOISE_PRIOR_WORTH, _NOISE_POOL_WORTH = 0.3, 2, 3, 7
@@ -119,6 +120,8 @@ def learn_spreads(places: Sequence[Misses], period: int, ages: int) -> list[Spre
         middles = np.arange(len(weekly)) * per_week + (per_week - 1) / 2
         return np.interp(np.arange(ages), middles, weekly)
 
+    # Few counts leave the delay and the trend uncertain, however lucky past nowcasts were.
+    shared = np.maximum(shared, [[_LEAST_SHARED / (place.level + 1)] for place in places])
     return [Spread(by_age(one), by_age(other)) for one, other in zip(noises, shared, strict=True)]
 
 

@@ -1,0 +1,65 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import gamma
+from vintage_files import exact, series_of, simulated
+
+import pycovid
+from pycovid.errors import InputError
+from pycovid.models.delays import backlogs, with_completeness
+
+
+def codes(series):
+    return [flag.code for flag in backlogs([series])[0][series.name].flags]
+
+
+def test_a_steady_delay_is_seldom_warned_of():
+    assert sum(bool(codes(simulated(seed)[0])) for seed in range(20)) <= 1
+
+
+@pytest.mark.parametrize(("slowdown", "days"), [(2, 21), (0.4, 14), (2, 7)])
+def test_a_changed_delay_is_warned_of(slowdown, days):
+    found = codes(simulated(1, level=300, slowdown=slowdown, slow_days=days)[0])
+    assert found in (["delays_changed"], ["sudden_fall"] if days == 7 else None)
+
+
+def test_a_fall_that_could_be_a_hold_up_is_warned_of():
+    level = np.where(np.arange(60) < 53, 1000, 450)
+    assert codes(series_of(exact([0.2, 0.4, 0.6, 0.8], level=level))[0]) == ["sudden_fall"]
+
+
+def test_a_file_younger_than_its_delay_is_warned_of():
+    (series,) = series_of(exact(np.linspace(0.1, 1, 30), periods=12))
+    assert codes(series) == ["few_vintages", "delay_unfinished"]
+
+
+@pytest.mark.parametrize(("kept", "words"), [(1, "only one version"), (3, "only 3 usable")])
+def test_too_few_vintages_teach_nothing(kept, words):
+    table = exact([0.5])
+    series = series_of(table[table["as_of"].isin(table["as_of"].unique()[-kept:])])
+    found, reasons = backlogs(series)
+    assert not found
+    assert words in reasons["Here"]
+    assert with_completeness(series)[0] is series[0]
+
+
+@pytest.mark.parametrize("days_later", [0, 2])
+def test_a_stated_delay_is_a_gamma_counted_from_the_day_of_the_snapshot(days_later):
+    series = pycovid.example().between(end="1849-08-15")
+    day = series.dates[-1] + pd.Timedelta(days=days_later)
+    (series,) = with_completeness([series.as_of(day) if days_later else series], (4, 2))
+    expected = gamma(4, scale=1).cdf(days_later + np.arange(5) + 0.5)
+    np.testing.assert_allclose(series.completeness.share[::-1][:5], expected)
+
+
+def test_a_stated_delay_is_averaged_over_the_days_of_a_week():
+    weeks = pd.Series(700, pd.date_range("2024-01-06", periods=12, freq="7D"), name="cases")
+    (series,) = with_completeness(list(pycovid.read(weeks, cumulative=False).values()), (4, 2))
+    expected = gamma(4, scale=1).cdf(np.arange(7) + 0.5).mean()
+    np.testing.assert_allclose(series.completeness.share[-7:], expected)
+
+
+@pytest.mark.parametrize("delay", [(0, 1), (5, -1), (np.nan, 2), (5,), 5, "53", (500, 3)])
+def test_an_impossible_delay_is_refused(delay):
+    with pytest.raises(InputError, match="`report_delay` takes a mean"):
+        with_completeness([pycovid.example()], delay)
