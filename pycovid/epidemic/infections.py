@@ -32,10 +32,11 @@ class Infections:
     days: int
     generation: Floats
     delay: Floats
+    spacing: int  # days between the knots on which they were estimated
     last_report: int  # the last day that a report covers, counted from day 0
 
-    def r(self, days: int, uncertainty: float = 0) -> Floats:
-        return reproduction(self.history, self.generation, days, uncertainty, IMPORTS)
+    def r(self, days: int) -> Floats:
+        return reproduction(self.history, self.generation, days, 0, IMPORTS)
 
     def carried_on(self, log_r_changes: Floats) -> Floats:
         """`history` and then more days, on which log R differs from its last value as given."""
@@ -50,19 +51,26 @@ class Infections:
     def dated(self, generation_uncertainty: float, delay_uncertainty: float) -> list[Floats]:
         """Infections and R on the fit's dates, each draw under intervals of its own.
 
-        Reports cannot tell a longer delay from earlier infections, so a draw is simply moved.
+        Reports cannot tell a longer delay from earlier infections, so a draw is simply moved. Its R
+        is moved a little more, since a change placed at a knot may lie half-way to the next one.
         """
         draws, mean = len(self.history), moments(self.delay)[0]
-        if not (delay_uncertainty and mean):
-            return [self.history[:, -self.days :], self.r(self.days, generation_uncertainty)]
-        shift = plausible_means(mean, delay_uncertainty, draws) - mean
-        shift = np.random.default_rng(0).permutation(shift)[:, None]
-        back, ahead = int(-shift.min()) + 1, int(shift.max()) + 2
+        rng, shift = np.random.default_rng(0), np.zeros(draws)
+        if mean:
+            shift = rng.permutation(plausible_means(mean, delay_uncertainty, draws) - mean)
+        off_knot = (
+            rng.permutation(np.linspace(-0.5, 0.5, draws)) * self.spacing * (self.spacing > 1)
+        )
+        back, ahead = (int(far) + self.spacing + 1 for far in (-shift.min(), shift.max()))
         longer = self.carried_on(np.zeros((draws, ahead)))
+        longer = np.pad(longer, ((0, 0), (back, 0)), "edge")
         width = back + self.days + ahead
         r = reproduction(longer, self.generation, width, generation_uncertainty, IMPORTS)
-        position = back + np.arange(self.days) + shift
-        return [_between_days(curve, position) for curve in (longer[:, -width:], r)]
+        position = back + np.arange(self.days) + shift[:, None]
+        return [
+            _between_days(longer[:, -width:], position),
+            _between_days(r, position + off_knot[:, None]),
+        ]
 
     def with_chance(self, r: Floats, infections: Floats) -> Floats:
         """R as the number that each infection leads to on average, not the number that it did.

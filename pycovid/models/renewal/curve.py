@@ -26,14 +26,13 @@ def infections_of(values: Arrays, constants: Arrays, days: int) -> Infections:
     """Infections on the last `days` days, and on the earlier ones that bear on them."""
     knots, generation, delay = values["log_infections"], constants["generation"], constants["delay"]
     lead = len(generation) + len(delay) + _MARGIN
-    piece, along = place_between_knots(
-        np.arange(1 - days - lead, 1), knots.shape[1], int(constants["spacing"])
-    )
+    spacing, last_report = int(constants["spacing"]), days - 1 - int(constants["unreported"])
+    piece, along = place_between_knots(np.arange(1 - days - lead, 1), knots.shape[1], spacing)
     history = np.exp(knots[:, piece] + np.diff(knots)[:, piece] * along)
-    return Infections(history, days, generation, delay, days - 1 - int(constants["unreported"]))
+    return Infections(history, days, generation, delay, spacing, last_report)
 
 
-def trend_of(infections: Infections, spacing: int, order: int) -> list[Floats]:
+def trend_of(infections: Infections, order: int) -> list[Floats]:
     """Expected counts and their first `order` derivatives.
 
     R can jump, so the counts need not be smooth. Their derivatives are therefore taken across a
@@ -44,7 +43,7 @@ def trend_of(infections: Infections, spacing: int, order: int) -> list[Floats]:
         return [infections.expected_counts(infections.history, days)]
     longer = infections.carried_on(np.zeros((len(infections.history), _MARGIN)))
     counts = infections.expected_counts(longer, days + 2 * _MARGIN)
-    wanted = max(_GROWTH_BLUR, spacing / 2) ** 2 - moments(infections.delay)[1] ** 2
+    wanted = max(_GROWTH_BLUR, infections.spacing / 2) ** 2 - moments(infections.delay)[1] ** 2
     blur = min(np.sqrt(max(wanted, 0.25)), _MARGIN / 3)
     slopes = [np.log(np.maximum(counts, 1e-300))]
     for _ in range(order):

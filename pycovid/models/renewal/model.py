@@ -39,7 +39,7 @@ class RenewalModel(TrendModel):
         return plan_for(RenewalProblem.prepare(task))
 
     def trend(self, values: Arrays, constants: Arrays, days: int, order: int) -> list[Floats]:
-        return trend_of(infections_of(values, constants, days), int(constants["spacing"]), order)
+        return trend_of(infections_of(values, constants, days), order)
 
     def infections(self, values: Arrays, constants: Arrays, days: int) -> Infections:
         return infections_of(values, constants, days)
@@ -72,12 +72,12 @@ class RenewalModel(TrendModel):
 
 
 def plan_for(problem: RenewalProblem) -> Plan:
-    """Start the chains at the mode of a milder model, with light tails and a set roughness.
+    """Start the chains at the mode of a milder model, with lighter tails and a set roughness.
 
     The model's own mode has all of R's change in a few jumps, and says nothing of the spread.
     """
     milder = {
-        "tails": 10.0,
+        "tails": 10.0 if problem.data["spacing"] > 1 else 3.0,  # daily knots keep their jumps
         "prior_roughness": np.array([_FIRST_ROUGHNESS, 0.02]),
         "prior_momentum": np.array([0.3, 0.02]),
     }

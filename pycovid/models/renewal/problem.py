@@ -19,7 +19,7 @@ from pycovid.models.renewal.curve import LARGEST_SHOCK, TAILS, place_between_kno
 from pycovid.series.counts import CountSeries
 
 RENEWAL_PRIORS: Priors = {"roughness": (0.015, 0.5), **REPORTING_PRIORS}
-LEAST_ROUGHNESS = 0.005
+LEAST_ROUGHNESS = 0.01
 
 _TAIL = 1e-3  # of an interval, left off to save time
 _BLOCK = 8
@@ -76,7 +76,9 @@ class RenewalProblem:
     def start(self, roughness: float) -> Floats:
         """A point near the mode: a robust smoothing of the reports, moved back by the delay."""
         days, spacing = self.reporting.length, self.data["spacing"]
-        level = np.log(gaussian_filter1d(self.reporting.rough_trend(days), 3, mode="nearest") + 0.1)
+        rate = self.reporting.rough_trend(days)
+        # Daily knots can follow a jump. Blurred, its two sides would start out as outliers.
+        level = np.log((gaussian_filter1d(rate, 3, mode="nearest") if spacing > 1 else rate) + 0.1)
         knot_days = days - 1 - spacing * np.arange(self.data["K"])[::-1]
         knots = np.interp(knot_days + moments(self.constants["delay"])[0], np.arange(days), level)
         return np.concatenate([knots, [np.log(roughness), -1.0], self.reporting.start()])

@@ -59,7 +59,7 @@ def test_the_prior_on_r_carries_its_jacobian(delay, spacing):
         shock = change - (momentum / (1 + momentum)) ** spacing * np.append(0, change[:-1])
         slopes = [log_r(knots + move) - log_r(knots - move) for move in 1e-5 * np.eye(count)]
         return (
-            t.logpdf(shock, 2, scale=(0.005 + roughness) * spacing**0.5).sum()
+            t.logpdf(shock, 2, scale=(0.01 + roughness) * spacing**0.5).sum()
             - 0.5 * np.sum((shock / 0.6) ** 2)
             - 0.05 * spacing * np.sum((log_r(knots) / 1.6) ** 4)
             + np.linalg.slogdet(np.array(slopes)[2:, 1:] / 2e-5)[1]
@@ -86,6 +86,6 @@ def test_steady_growth_has_the_closed_forms():
     knots = 15 + growth * np.arange(-40, 1, 2)[None]
     infections = infections_of({"log_infections": knots}, constants, len(days))
     np.testing.assert_allclose(infections.r(30), 2 / (np.exp(-growth) + np.exp(-2 * growth)), 1e-6)
-    for order, curve in enumerate(trend_of(infections, 2, 3)):
+    for order, curve in enumerate(trend_of(infections, 3)):
         np.testing.assert_allclose(curve[0], growth**order * np.exp(15 + growth * (days - 3)), 1e-4)
     assert infections.mostly_prior().tolist() == [False] * 27 + [True] * 3
