@@ -103,7 +103,7 @@ class Backlog:
     def doubt(self) -> Floats:
         """The standard deviation of the log of `share`, by age."""
         unit = Outstanding(1 - self.share, self.churn, 0 * self.share)
-        return unit.doubt(self.spread)
+        return unit.doubt(self.spread).clip(max=1)
 
     def eventual(self, days: int, draws: int, seed: int) -> Eventual:
         """The dates of the last `days` days that have a count or await one."""

@@ -8,13 +8,13 @@ import numpy as np
 
 from pycovid.arrays import Bools
 from pycovid.models.delays.backlog import Backlog
-from pycovid.models.delays.checks import awaited_note, history_flags, recent_change, sudden_fall
+from pycovid.models.delays.checks import awaited_note, history_flags
+from pycovid.models.delays.disturbances import disturbance, stalled_rows
 from pycovid.models.delays.ladder import Ladder, learn_ladders
 from pycovid.models.delays.outstanding import Spread
 from pycovid.models.delays.spread import learn_spreads, replay
 from pycovid.models.delays.triangle import Calendar, Triangle
 
-_MOST_WIDENING = 0.6  # relative error added after a warning
 _LONGEST_SILENCE = 14  # days past the last count for which the trend is carried on
 
 
@@ -37,27 +37,27 @@ def learn_backlogs(triangles: Mapping[str, Triangle]) -> dict[str, Backlog]:
 def _backlog(
     name: str, triangle: Triangle, ladder: Ladder, spread: Spread, first_age: int
 ) -> Backlog:
-    today, ages = np.array([len(triangle.is_published) - 1]), np.arange(len(triangle.latest))
-    shares = ladder.shares(today)[0]
+    # After vintages that added nothing, each date is as complete as it was before them.
+    stalled = stalled_rows(triangle, ladder)
+    row = np.array([len(triangle.is_published) - 1 - stalled])
+    ages = np.arange(len(triangle.latest)) - stalled
+    shares = ladder.shares(row)[0]
+    share = np.where(ages >= 0, shares[ages % 7, ages], 0)
     is_awaited = _awaited(triangle, first_age) & ladder.gross[-1].any()
-    share = shares[ages % 7, ages]
-    change, fall = recent_change(triangle), sudden_fall(triangle, share)
-    widening = min(max(abs(np.log(change)) / 2, -np.log(fall)), _MOST_WIDENING) ** 2
+    flags, widening = disturbance(triangle, share, stalled)
+    flags += [*history_flags(triangle), *awaited_note(triangle.calendar, is_awaited)]
     return Backlog(
         name=name,
         calendar=triangle.calendar,
         reported=triangle.latest,
         is_awaited=is_awaited,
         share=share,
-        churn=ladder.churn(today)[0],
-        spread=replace(spread, shared=spread.shared + widening),
+        churn=ladder.churn(row)[0, ages.clip(0)],
+        spread=replace(spread, shared=spread.shared + widening**2),
         usual_share=shares.mean(axis=0),
         lag=(triangle.calendar.today - triangle.calendar.newest).days,
         first_age=triangle.first_age,
-        flags=(
-            *history_flags(triangle, change, fall),
-            *awaited_note(triangle.calendar, is_awaited),
-        ),
+        flags=tuple(flags),
     )
 
 

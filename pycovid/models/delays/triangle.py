@@ -15,6 +15,7 @@ LONGEST_DELAY = 364  # days; also how far back vintages are used
 REPLAYED_DAYS = 42  # the ages at which past errors are measured
 FEWEST_VINTAGES = 4
 _LONGEST_GAP = 35  # days
+_UNDONE = 4  # a vintage's changes over those that outlast the next
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,7 @@ def arrange(series: CountSeries) -> Triangle:
     distance = abs(ago - row_ago[:, None])
     vintage, is_published = distance.argmin(axis=1), distance.min(axis=1) <= period // 2
     is_published &= ~np.isnan(counts[vintage]).all(axis=1)
+    is_published &= ~_is_undone(counts)[vintage]
     real = np.flatnonzero(is_published)
     if len(real) < FEWEST_VINTAGES or not is_published[-1]:
         raise NothingToFit(_explain_no_history(series.name, len(real)))
@@ -137,6 +139,13 @@ def _fill_batches(counts: Floats, spans: Ints) -> Floats:
         inside = counts[:, max(end + 1 - spans[end], 0) : end]
         inside[np.isnan(inside) & ~np.isnan(counts[:, end, None])] = 0
     return counts
+
+
+def _is_undone(counts: Floats) -> Bools:
+    """The vintages that were published in error: the next went back to the one before."""
+    there = np.nansum(abs(counts[1:-1] - counts[:-2]), axis=1)
+    in_all = np.nansum(abs(counts[2:] - counts[:-2]), axis=1)
+    return np.pad(there > _UNDONE * (in_all + 5), 1)[: len(counts)]
 
 
 def _omits_zeros(known: Floats) -> bool:

@@ -63,3 +63,23 @@ def test_a_stated_delay_is_averaged_over_the_days_of_a_week():
 def test_an_impossible_delay_is_refused(delay):
     with pytest.raises(InputError, match="`report_delay` takes a mean"):
         with_completeness([pycovid.example()], delay)
+
+
+def test_a_pause_in_reporting_is_warned_of_and_allowed_for():
+    table = exact([0.2, 0.4, 0.6, 0.8])
+    paused = table["as_of"].max() - pd.Timedelta(days=3)
+    frozen = table[table["as_of"] == paused].set_index("date")["cases"]
+    table["cases"] = table["cases"].where(table["as_of"] <= paused, table["date"].map(frozen))
+    (series,) = series_of(table.fillna({"cases": 0}))
+    assert codes(series) == ["reports_paused"]
+    draws = backlogs([series])[0]["Here"].eventual(10, 1000, 1).draws
+    np.testing.assert_allclose(np.median(draws, axis=0), 1000, rtol=0.04)
+
+
+@pytest.mark.parametrize("factor", [0, 10])
+def test_a_vintage_published_in_error_is_passed_over(factor):
+    table = exact([0.2, 0.4, 0.6, 0.8])
+    table.loc[table["as_of"] == "2024-03-01", "cases"] *= factor
+    backlog = backlogs(series_of(table))[0]["Here"]
+    np.testing.assert_allclose(backlog.share[:5], [0.2, 0.4, 0.6, 0.8, 1], atol=0.01)
+    assert backlog.doubt()[0] < 0.1
