@@ -2,7 +2,9 @@ from .epidemic.assumptions import Assumptions as Assumptions
 from .errors import FitWarning as FitWarning
 from .errors import InputError as InputError
 from .errors import PycovidError as PycovidError
+from .evaluation.backtest.result import Backtest as Backtest
 from .evaluation.comparison import Comparison as Comparison
+from .prediction.forecast.result import Forecast as Forecast
 from .prediction.nowcast.result import Nowcast as Nowcast
 from .reading.read import read as read
 from .reading.sources.example import example as example
@@ -18,10 +20,12 @@ from .series.counts import CountSeries as CountSeries
 from .series.dataset import Dataset as Dataset
 from .simulation.simulate import Simulation as Simulation
 from .simulation.simulate import simulate as simulate
+from .workflows.backtest import backtest as backtest
 from .workflows.case_forecast import forecast_cases as forecast_cases
 from .workflows.case_forecast import forecast_cases_many as forecast_cases_many
 from .workflows.compare import compare_methods as compare_methods
 from .workflows.fit_many import fit_many as fit_many
+from .workflows.forecast import forecast as forecast
 from .workflows.nowcast import nowcast as nowcast
 from .workflows.replicate import replicate as replicate
 from .workflows.transmission import transmission as transmission

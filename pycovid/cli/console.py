@@ -13,6 +13,7 @@ from pycovid.spelling import spelled, spelling_with
 _RENAMED = {
     ("cumulative", "False"): "--daily",
     ("priors", None): "--prior",
+    ("signals", None): "--with",
 }
 
 

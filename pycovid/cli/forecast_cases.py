@@ -59,6 +59,8 @@ def command(
 ) -> None:
     """Forecast daily and cumulative cases with the Richmond Fed's model of case growth.
 
+    The model is as published, for one wave. For a forecast to act on, use pycovid forecast.
+
     Example: pycovid forecast-cases --location "Fifth District" --end 2020-04-20
     """
     from pycovid.report.case_forecast import case_forecasts_text
@@ -89,4 +91,5 @@ def command(
     )
     show(case_forecasts_text(result))
     tell(f"Wrote forecast.csv and report.html in {run.out}")
+    tell("This model is for one wave. For a forecast to act on, use `pycovid forecast`.")
     conclude(result.outcomes)

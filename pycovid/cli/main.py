@@ -8,10 +8,12 @@ import typer
 
 from pycovid import __version__
 from pycovid.cli import (
+    backtest,
     compare,
     doctor,
     facts,
     fit,
+    forecast,
     forecast_cases,
     inspect,
     nowcast,
@@ -54,6 +56,8 @@ def flags() -> frozenset[str]:
 COMMANDS = {
     "fit": fit,
     "nowcast": nowcast,
+    "forecast": forecast,
+    "backtest": backtest,
     "facts": facts,
     "compare-methods": compare,
     "simulate": simulate,

@@ -47,7 +47,17 @@ def hub_rows(
 
 def label_locations(table: pd.DataFrame, codes: Mapping[str, str | None]) -> pd.DataFrame:
     """`table` with each location's code in place of its name."""
-    for name in table["location"].unique():
-        if not codes.get(name):
-            raise InputError(f"The data give no code for {name}, so only names can be written.")
+    check_codes({name: codes.get(name) for name in table["location"].unique()})
     return table.assign(location=table["location"].map(codes))
+
+
+def target_name(quantity: str, days: int = 7) -> str:
+    """A name in the style of the hubs for totals of `days` days, where the user gives none."""
+    span = {1: "day", 7: "wk"}.get(days, f"{days} day")
+    return f"{span} inc {quantity}"
+
+
+def check_codes(codes: Mapping[str, str | None]) -> None:
+    for name, code in codes.items():
+        if not code:
+            raise InputError(f"The data give no code for {name}. Leave out `location_codes=True`.")

@@ -48,6 +48,8 @@ def forecast_cases(
 ) -> CaseForecast:
     """Forecast daily and cumulative cases `horizon` days ahead.
 
+    This is a published model of one wave. For a forecast to act on, use `pycovid.forecast`.
+
     `cases` comes from `pycovid.read` or `pycovid.load(..., quantity="cases")`, or is a dated
     pandas Series. A list of them is added up, as one location called `name`. `population` is needed
     unless they carry one. The sample starts above `threshold` cases: by default 15, or 300 for

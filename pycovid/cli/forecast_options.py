@@ -1,0 +1,68 @@
+"""What `pycovid forecast` and `pycovid backtest` share."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+import typer
+
+from pycovid.cli.inputs import Inputs, report_reading
+from pycovid.cli.options import EngineName, Seed, data_option, given, model_option, parse_pair
+from pycovid.errors import InputError
+
+
+def _for_hub(text: str, *names: str, **details: Any) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel="hub.csv", **details)
+
+
+@dataclass(frozen=True)
+class ForecastChoices:
+    weeks: Annotated[
+        int | None, model_option("Weeks to forecast.", metavar="N", show_default="4")
+    ] = None
+    signals: Annotated[
+        list[str] | None,
+        data_option(
+            "A column that leads the counts, as cases lead deaths. Repeatable.", "COLUMN", "--with"
+        ),
+    ] = None
+    report_delay: Annotated[
+        str | None,
+        model_option("The reporting delay in days, if FILE has no vintages.", metavar="MEAN,SD"),
+    ] = None
+    model: Annotated[
+        str | None,
+        model_option(
+            "Fit this model of `pycovid fit` in full, for the trend.",
+            metavar="NAME",
+            show_default="a quick fit of counts",
+        ),
+    ] = None
+    engine: EngineName = "auto"
+    seed: Seed = 1
+    target: Annotated[
+        str | None,
+        _for_hub(
+            "The hub's name for the counts.", metavar="NAME", show_default="like wk inc deaths"
+        ),
+    ] = None
+    location_codes: Annotated[
+        bool, _for_hub("Write the file's codes for locations, not names.", "--location-codes")
+    ] = False
+
+    def arguments(self, inputs: Inputs) -> dict[str, Any]:
+        """For the library, with the data read. Every location is kept, to be learnt from."""
+        chosen = given(**vars(self))
+        if (text := self.report_delay) is not None:
+            complaint = f"--report-delay takes MEAN,SD in days, such as 5,3, not {text!r}."
+            chosen["report_delay"] = parse_pair(text, complaint)
+        if self.signals and str(inputs.file) == "-":
+            raise InputError("--with reads the data twice, so it needs a file, not standard input.")
+        dataset, everywhere = inputs.dataset(), replace(inputs, location=None)
+        wanted = inputs.choose(dataset)
+        report_reading(wanted)
+        chosen["signals"] = [
+            everywhere.choose(replace(inputs, column=column).dataset())
+            for column in dict.fromkeys(self.signals or ())
+        ]
+        location = list(wanted) if inputs.location else None
+        return chosen | {"data": everywhere.choose(dataset), "location": location}

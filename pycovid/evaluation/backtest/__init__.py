@@ -1,0 +1,1 @@
+"""Replaying forecasts and nowcasts on past days, and scoring them."""

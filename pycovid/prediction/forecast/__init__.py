@@ -1,0 +1,1 @@
+"""The next weeks of every location, from several unlike methods combined."""

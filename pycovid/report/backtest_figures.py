@@ -1,0 +1,74 @@
+"""Figures of a backtest."""
+
+from typing import TYPE_CHECKING, Any
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from pycovid.errors import InputError
+from pycovid.prediction.forecast.method import BASELINE, ENSEMBLE
+from pycovid.report.forecast_figures import use_count_axes
+from pycovid.report.style import DATA, ESTIMATE, PALETTE, new_figure, use_date_axis
+
+if TYPE_CHECKING:
+    from pycovid.evaluation.backtest.result import Backtest
+
+
+def score_charts(backtest: "Backtest") -> Figure:
+    """Each method's relative score and coverage by horizon, and the main one's score by round."""
+    by_horizon, by_round = backtest.scores("horizon"), backtest.scores("reference_date")
+    if by_horizon.empty:
+        raise InputError("No prediction of this backtest can be scored yet.")
+    main = backtest._main_method
+    figure, (relative, coverage, rounds) = new_figure(1, 3, size=(11, 3.6))
+    methods = [name for name in by_horizon["method"].unique() if name != BASELINE]
+    for name, colour in zip(methods, PALETTE * len(methods), strict=False):
+        rows = by_horizon[by_horizon["method"] == name]
+        look: dict[str, Any] = {
+            "color": colour,
+            "linewidth": 2.2 if name == main else 1,
+            "marker": ".",
+        }
+        relative.plot(rows["horizon"], rows["relative_wis"], label=name, **look)
+        coverage.plot(rows["horizon"], rows["coverage_95"], **look)
+    for panel, mark in ((relative, 1), (coverage, 0.95)):
+        panel.axhline(mark, color=DATA, linestyle="--", linewidth=1)
+        panel.set_xlabel(f"horizon, in {'weeks' if main == ENSEMBLE else 'days'}")
+        panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+    relative.set(title="Score over the baseline's", ylim=(0, None))
+    relative.legend(edgecolor="none", fontsize=8)
+    coverage.set(title="Counts inside the 95% band", ylim=(None, 1.005))
+    coverage.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    for name, colour in ((BASELINE, DATA), (main, ESTIMATE)):
+        rows = by_round[by_round["method"] == name]
+        rounds.plot(rows["reference_date"], rows["wis"], ".-", color=colour, label=name)
+    rounds.set(title="Score in each round", ylim=(0, None))
+    rounds.legend(edgecolor="none", fontsize=8)
+    use_date_axis(rounds)
+    return figure
+
+
+def past_predictions(backtest: "Backtest", location: str) -> Figure:
+    """Rounds far enough apart not to overlap, over the counts as they turned out."""
+    table = backtest._scored
+    table = table[(table["location"] == location) & (table["method"] == backtest._main_method)]
+    title = f"{location}: past predictions with 95% bands"
+    figure, (panel,) = new_figure(title=title, size=(10, 3.6))
+    observed = table.groupby("target_end_date")["observed"].first()
+    # A long gap between rounds is left blank, and not bridged by a line.
+    stretches = (observed.index.to_series().diff().dt.days > 7).cumsum()
+    for number, stretch in observed.groupby(stretches):
+        label = None if number else "as it turned out"
+        panel.plot(stretch, ".-", color=DATA, markersize=3, linewidth=1, label=label)
+    drawn_to = None
+    for _, rows in table.groupby("reference_date"):
+        dates = rows["target_end_date"]
+        if drawn_to is None or dates.min() > drawn_to:
+            label = "predicted" if drawn_to is None else None
+            panel.fill_between(dates, rows["q2.5"], rows["q97.5"], color=ESTIMATE, alpha=0.2)
+            panel.plot(dates, rows["median"], ".-", color=ESTIMATE, markersize=3, label=label)
+            drawn_to = dates.max()
+    panel.set_ylabel(backtest._target, parse_math=False)
+    panel.legend(edgecolor="none", fontsize=8)
+    use_count_axes(panel)
+    return figure

@@ -1,0 +1,33 @@
+"""Each location's figure, saved in a folder and kept for a page that can still be mailed."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from pycovid.files import replacing
+from pycovid.report.fit_report import FIGURE_BYTES
+from pycovid.report.html import compact_png
+from pycovid.report.style import png_bytes
+from pycovid.runs.names import safe_name
+
+
+def save_figures(
+    names: Iterable[str], draw: Callable[[str], Figure], folder: Path, *, wanted: bool
+) -> dict[str, bytes]:
+    """Draw each into `folder`, and give the first of them, as many as a page has room for.
+
+    If they are not `wanted`, an earlier run's are removed, as they would pass for this one's.
+    """
+    pictures, room = {}, FIGURE_BYTES
+    for name in names:
+        path = folder / f"{safe_name(name)}.png"
+        if not wanted:
+            path.unlink(missing_ok=True)
+            continue
+        png = compact_png(png_bytes(draw(name)))
+        with replacing(path) as scratch:
+            scratch.write_bytes(png)
+        if (room := room - len(png)) >= 0:
+            pictures[name] = png
+    return pictures

@@ -1,0 +1,206 @@
+"""Replaying the forecast or the nowcast on past days, a job a round."""
+
+import gzip
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from os import PathLike
+from typing import Any
+
+import pandas as pd
+
+from pycovid.epidemic.assumptions import Assumptions
+from pycovid.errors import FitError, InputError, NothingToFit
+from pycovid.evaluation.backtest.observed import final_totals, given_totals
+from pycovid.evaluation.backtest.replay import Replay
+from pycovid.evaluation.backtest.result import Backtest
+from pycovid.evaluation.backtest.rounds import Round, RoundsLike, choose_rounds
+from pycovid.flags import Flag, note, warn_of
+from pycovid.prediction.forecast.options import ForecastOptions
+from pycovid.prediction.forecast.weeks import usual_span
+from pycovid.prediction.hub import target_name
+from pycovid.report.backtest_page import write_backtest
+from pycovid.runs.folder import OutputFolder
+from pycovid.runs.job import DEFAULT_TIME_LIMIT, Context, Job, Outcome, RunSettings, digest
+from pycovid.runs.receipts import PRIVATE
+from pycovid.runs.runtime import Runtime
+from pycovid.series.counts import DateLike
+from pycovid.series.describe import counted
+from pycovid.workflows.forecast_inputs import gather_inputs, with_runtime
+
+
+def backtest(
+    data: Any,
+    *,
+    rounds: RoundsLike = None,
+    weeks: int = ForecastOptions.weeks,
+    signals: Any = None,
+    location: str | Iterable[str] | None = None,
+    as_of: DateLike | None = None,
+    nowcast: bool | None = None,
+    window: int | None = None,
+    report_delay: tuple[float, float] | None = None,
+    truth: str | PathLike[str] | pd.DataFrame | None = None,
+    model: str | None = None,
+    assumptions: Assumptions | None = None,
+    engine: str = "auto",
+    seed: int = 1,
+    out: str | PathLike[str] | None = None,
+    target: str | None = None,
+    location_codes: bool = False,
+    figures: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    progress: bool = True,
+) -> Backtest:
+    """Make forecasts again on past days, from what was known on each, and score them.
+
+    Parameters
+    ----------
+    data, weeks, signals, location, as_of, report_delay, model, assumptions, engine, seed
+        As in `pycovid.forecast`.
+    rounds
+        How many of the latest weeks to replay, by default 26. Or the days themselves: a list, or a
+        CSV file or DataFrame with the column as_of, and if you wish reference_date.
+    nowcast
+        True replays `pycovid.nowcast` in place of the forecast. False replays the forecast without
+        its correction for late reports.
+    window
+        For a nowcast, score sums over this many days.
+    truth
+        A CSV file or DataFrame of the counts to score against, with the columns location,
+        target_end_date and value. By default they are the data as last revised.
+    out
+        A folder for hub.csv, scores.csv and report.html. A second call resumes from it.
+    target, location_codes, figures, jobs, scheduler, time_limit, progress
+        As in `pycovid.forecast`, with the time limit applying to a round.
+
+    Returns
+    -------
+    Backtest
+
+    Examples
+    --------
+    >>> import pycovid
+    >>> tried = pycovid.backtest(pycovid.example(), rounds=2, progress=False)
+    >>> tried.scores()["predictions"].tolist()[0]
+    3
+    """
+    if window is not None and not nowcast:
+        raise InputError("`window` is for a backtest of the nowcast. Add `nowcast=True`.")
+    if nowcast and (signals or model or weeks != ForecastOptions.weeks):
+        raise InputError(
+            "`signals`, `weeks` and `model` are for forecasts, and `nowcast=True` replays the "
+            "nowcast. Leave out one or the other."
+        )
+    options = ForecastOptions(
+        weeks=weeks,
+        model=model,
+        assumptions=assumptions or Assumptions(),
+        nowcast=nowcast is not False,
+        report_delay=report_delay,
+        engine=engine,
+        seed=seed,
+    )
+    settings = RunSettings(jobs=jobs, scheduler=scheduler, time_limit=time_limit, progress=progress)
+    inputs = gather_inputs(data, signals, location, as_of, options, location_codes)
+    inputs = replace(inputs, is_nowcast=bool(nowcast), window=window)
+    series = list(inputs.data.values())
+    if nowcast and not any(one.vintages for one in series):
+        raise InputError("A backtest of the nowcast needs vintages, and these data have none.")
+    observed = given_totals(truth, series) if truth is not None else observed_totals(inputs)
+    days = choose_rounds(series, rounds, is_nowcast=inputs.is_nowcast, until=last_target(observed))
+    folder = OutputFolder(out, settings)
+    with folder.locked():
+        result = replay_rounds(inputs, days, observed, folder)
+        if out is not None:
+            hub = result.to_hub(target, location_codes=location_codes)
+            write_backtest(result, hub, folder.path, figures=figures)
+    warn_of("The backtest", result.flags)
+    return result
+
+
+def observed_totals(inputs: Replay) -> pd.Series:
+    return final_totals(list(inputs.data.values()), _days_in_a_target(inputs))
+
+
+def last_target(observed: pd.Series) -> pd.Timestamp:
+    return observed.index.get_level_values(1).max() if len(observed) else pd.Timestamp.min
+
+
+def replay_rounds(
+    inputs: Replay, days: Sequence[Round], observed: pd.Series, folder: OutputFolder
+) -> Backtest:
+    inputs, runtime = with_runtime(inputs, folder.settings)
+    outcomes = folder.run([RoundJob(inputs, day, runtime) for day in days])
+    if not (done := [one for one in outcomes if one.has_result]):
+        error = FitError if outcomes[-1].status == "failed" else NothingToFit
+        raise error(f"No round could be made. {outcomes[-1].location}: {outcomes[-1].message}")
+    predictions = pd.concat(
+        pd.read_csv(
+            folder.path / one.files[0],
+            dtype={"location": str},
+            keep_default_na=False,
+            parse_dates=["reference_date", "target_end_date"],
+        )
+        for one in done
+    )
+    series = inputs.data.values()
+    return Backtest(
+        flags=tuple(_limits(inputs, outcomes)),
+        problems={one.location: one.message for one in outcomes if not one.has_result},
+        _predictions=predictions.reset_index(drop=True),
+        _observed=observed,
+        _target=target_name(next(iter(series)).quantity, _days_in_a_target(inputs)),
+        _codes={one.name: one.code for one in series},
+        _has_failed=any(one.status == "failed" for one in outcomes),
+    )
+
+
+@dataclass(frozen=True)
+class RoundJob(Job):
+    kind = "backtest"
+
+    replay: Replay
+    day: Round
+    runtime: Runtime
+
+    @property
+    def name(self) -> str:
+        return str(self.day.reference_date.date())
+
+    def fingerprint(self) -> str:
+        return self._digest
+
+    @cached_property
+    def _digest(self) -> str:
+        """Of what was known in this round, so that it is reused when the file grows."""
+        return digest(self.replay.known_in(self.day).identity(), self.day, self.runtime)
+
+    def run(self, context: Context) -> dict[str, Any]:
+        text = self.replay.predictions(self.day).to_csv(index=False, lineterminator="\r\n")
+        path = context.path(f"{PRIVATE}/{self.kind}/{self.name}.csv.gz")
+        path.write_bytes(gzip.compress(text.encode(), 1, mtime=0))
+        return {}
+
+
+def _days_in_a_target(inputs: Replay) -> int:
+    if not inputs.is_nowcast:
+        return 7
+    return inputs.window or min(usual_span(one) for one in inputs.data.values())
+
+
+def _limits(inputs: Replay, outcomes: Sequence[Outcome]) -> Iterator[Flag]:
+    if not any(one.vintages and len(one.vintages.dates) > 1 for one in inputs.data.values()):
+        yield note(
+            "backtest-no-vintages",
+            "The data do not say when each count was known, so every round saw today's counts "
+            "up to its date, with all later revisions. That flatters the scores.",
+        )
+    if missing := [one for one in outcomes if not one.has_result]:
+        yield Flag(
+            "backtest-missing-rounds",
+            f"The scores leave out {counted(len(missing), 'round')} that could not be made. "
+            f"For {missing[0].location}: {missing[0].message}",
+        )
