@@ -1,6 +1,6 @@
 """The options that say which series a command works on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -31,8 +31,8 @@ class Inputs:
         Path | None,
         typer.Argument(
             metavar="FILE",
-            help="CSV, TSV or xlsx, gzipped or not; - for standard input. "
-            "Without it, JHU's countries and the New York Times' US states.",
+            help="CSV, TSV, xlsx or Parquet, gzipped or not; a folder of dated snapshots; "
+            "- for standard input. Without it, JHU's countries and the New York Times' US states.",
             show_default=False,
         ),
     ] = None
@@ -48,20 +48,45 @@ class Inputs:
     column: Annotated[
         str | None, _hint("--column", "Column of counts, or 'deaths' or 'cases'.", "NAME")
     ] = None
+    quantity: Annotated[
+        str | None, _hint("--quantity", "What is counted, such as admissions.", "NAME")
+    ] = None
     date_column: Annotated[str | None, _hint("--date-column", "Column of dates.", "NAME")] = None
     location_column: Annotated[
         list[str] | None,
-        _hint("--location-column", "Column of locations. Repeat to join several.", "NAME"),
+        _hint(
+            "--location-column",
+            "Column of locations. Repeat to join several; 'none' to use none.",
+            "NAME",
+        ),
+    ] = None
+    vintage_column: Annotated[
+        str | None, _hint("--vintage-column", "Column that says when each value was known.", "NAME")
     ] = None
     date_format: Annotated[
-        str | None, _hint("--date-format", "How dates are written, as in %d/%m/%Y.", "FORMAT")
+        str | None,
+        _hint(
+            "--date-format", "As in %d/%m/%Y; iso or mmwr for numbered weeks; or month.", "FORMAT"
+        ),
+    ] = None
+    dated_by: Annotated[
+        str | None, _hint("--dated-by", "Which day of its week or month a date is.", "start|end")
     ] = None
     cumulative: Annotated[
         bool | None, _hint("--cumulative/--daily", "Running totals, or new counts in each report.")
     ] = None
+    line_list: Annotated[
+        bool | None, _hint("--line-list/--no-line-list", "Each row is one case, to be counted.")
+    ] = None
     add_rows: Annotated[
         bool, _hint("--add-rows", "Add up rows that share a location and date, like age groups.")
     ] = False
+    drop_repeats: Annotated[
+        bool, _hint("--drop-repeats", "Count a row that is repeated only once.")
+    ] = False
+    revisions: Annotated[
+        str | None, _hint("--revisions", "What a later vintage does to a count.", "replace|add")
+    ] = None
     sheet: Annotated[str | None, _hint("--sheet", "Sheet of a workbook.", "NAME")] = None
     encoding: Annotated[str | None, _hint("--encoding", "As in cp1250.", "NAME")] = None
     decimal: Annotated[str | None, _hint("--decimal", "Decimal mark: . or ,", "MARK")] = None
@@ -69,7 +94,7 @@ class Inputs:
     def dataset(self, quantity: str | None = None) -> "Dataset":
         """Everything in the source, before --location, --start and --end.
 
-        With no `quantity` that is deaths, or cases from a file that has nothing else.
+        With no `quantity` that is deaths, or whatever else a file holds.
         """
         dataset = self._read(quantity)
         return dataset if self.as_of is None else dataset.as_of(self.as_of)
@@ -86,8 +111,9 @@ class Inputs:
             if self.example:
                 raise InputError("Give FILE or --example, not both.")
             return read_with(self.file, options)
-        is_quantity = (self.column or "deaths").casefold() in QUANTITIES
-        if not is_quantity or replace(options, quantity=None, column=None) != ReadOptions():
+        asked = {name.casefold() for name in (self.column, self.quantity) if name}
+        rest = replace(options, needed=None, quantity=None, column=None)
+        if asked - set(QUANTITIES) or rest != ReadOptions():
             raise InputError("Options that say how to read a file need a FILE to read.")
         if not self.example:
             return load_dataset(options.sought or "deaths")
@@ -107,17 +133,11 @@ class Inputs:
     def _read_options(self, quantity: str | None) -> "ReadOptions":
         from pycovid.reading.options import ReadOptions
 
+        own = {field.name for field in fields(self)}
         return ReadOptions(
-            quantity=quantity,
-            column=self.column,
-            date_column=self.date_column,
+            needed=quantity,
             location_columns=tuple(self.location_column or ()),
-            date_format=self.date_format,
-            cumulative=self.cumulative,
-            add_rows=self.add_rows,
-            sheet=self.sheet,
-            encoding=self.encoding,
-            decimal=self.decimal,
+            **{f.name: getattr(self, f.name) for f in fields(ReadOptions) if f.name in own},
         )
 
 

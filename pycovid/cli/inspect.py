@@ -29,7 +29,7 @@ def command(
         bool, typer.Option("--all", help=f"List every location, not the largest {_MAX_ROWS}.")
     ] = False,
 ) -> None:
-    """Show how a file is read: its columns, dates, locations, gaps and negative days."""
+    """Show how a file is read: its columns, dates, locations, gaps and revisions."""
     dataset = inputs.dataset()
     selection = inputs.choose(dataset)
     chosen, left_out = list(selection.values()), selection.problems
@@ -39,7 +39,7 @@ def command(
             _print_csv(chosen)
         else:
             for reading in dataset.readings:
-                _print_reading(reading)
+                _print_reading(reading, chosen)
             _print_locations(chosen, len(chosen) if show_all or inputs.location else _MAX_ROWS)
         sys.stdout.flush()
     except BrokenPipeError:  # as under `head`; Python would complain again on exit
@@ -63,16 +63,24 @@ def _print_csv(chosen: "list[CountSeries]") -> None:
         writer.writerows((name, *row) for row in report_rows(series))
 
 
-def _print_reading(reading: "Reading") -> None:
+def _print_reading(reading: "Reading", chosen: "list[CountSeries]") -> None:
+    from pycovid.series.dataset import DEATHS_ASSUMED
+    from pycovid.series.revisions import describe_revisions, describe_vintages
+
+    assumed = f"; {DEATHS_ASSUMED}" if reading.is_quantity_assumed else ""
     facts = {
         "File": f"{reading.source} ({reading.form})",
         "Layout": reading.layout,
         "Dates": f"{reading.dates}: {reading.date_style}",
+        "Periods": reading.periods,
         "Counts": reading.counts,
-        "Meaning": f"{reading.meaning}, {reading.grounds}",
+        "Meaning": f"{reading.meaning}, {reading.grounds}{assumed}",
         "Locations": reading.locations,
     }
-    show("".join(f"{label:<11}{fact}\n" for label, fact in facts.items()))
+    if reading.vintages:
+        facts["Vintages"] = f"{describe_vintages(chosen)}, from {reading.vintages}"
+        facts["Revisions"] = f"\n{'':<11}".join(describe_revisions(chosen))
+    show("".join(f"{label:<11}{fact}\n" for label, fact in facts.items() if fact))
 
 
 def _print_locations(chosen: "list[CountSeries]", limit: int) -> None:

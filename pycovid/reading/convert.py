@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from pycovid.errors import InputError
+from pycovid.reading.files.arrow import is_arrow_frame
 from pycovid.reading.read import read
 from pycovid.series.counts import CountSeries
 from pycovid.series.dataset import Dataset
@@ -15,8 +16,8 @@ from pycovid.series.names import check_distinct, listed
 
 
 def as_series(data: object, name: str | None = None) -> CountSeries:
-    """`data` as a CountSeries. A pandas object is read like a file, and must hold one location."""
-    if isinstance(data, pd.Series | pd.DataFrame):
+    """`data` as a CountSeries. A data frame is read like a file, and must hold one location."""
+    if isinstance(data, pd.Series | pd.DataFrame) or is_arrow_frame(data):
         data = read(data)
     if isinstance(data, Dataset):
         names = [*data, *data.problems]
@@ -35,8 +36,8 @@ def as_series(data: object, name: str | None = None) -> CountSeries:
 
 
 def as_dataset(data: Any) -> Dataset:
-    """`data` as a Dataset: a path or pandas object to read, or series in a list or by name."""
-    if isinstance(data, pd.DataFrame | pd.Series | str | PathLike):
+    """`data` as a Dataset: a path or data frame to read, or series in a list or by name."""
+    if isinstance(data, pd.DataFrame | pd.Series | str | PathLike) or is_arrow_frame(data):
         data = read(data)
     if isinstance(data, Dataset):
         return data

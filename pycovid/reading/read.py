@@ -1,69 +1,145 @@
 """The one reader behind every command and the notebook interface."""
 
 import os
-import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, Protocol, TypeAlias
 
 import pandas as pd
 
 from pycovid.errors import InputError
 from pycovid.reading.cells.headers import heading
+from pycovid.reading.files.arrow import (
+    arrow_file_grid,
+    arrow_frame_grid,
+    is_arrow_file,
+    is_arrow_frame,
+)
 from pycovid.reading.files.content import is_workbook, read_bytes
 from pycovid.reading.files.delimited import delimited_grid
-from pycovid.reading.files.grid import Grid, as_text, pandas_grid
+from pycovid.reading.files.grid import Grid, pandas_grid
 from pycovid.reading.files.workbook import workbook_grids
+from pycovid.reading.interpret import interpret
 from pycovid.reading.options import ReadOptions
-from pycovid.reading.tables.interpret import Origin, interpret
+from pycovid.reading.origin import Origin, origin_of
+from pycovid.reading.rows.reports import Collected, collect
+from pycovid.reading.snapshots import collect_snapshots
 from pycovid.reading.tables.layout import find_table
+from pycovid.reading.tables.measures import choose_measure
+from pycovid.reading.tables.sheets import choose_sheet
 from pycovid.series.dataset import Dataset
-from pycovid.series.names import listed
 
-Source: TypeAlias = str | os.PathLike[str] | IO[Any] | pd.Series | pd.DataFrame
+
+class ArrowFrame(Protocol):
+    """A table from polars, Arrow or another library that speaks Arrow."""
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
+
+
+Source: TypeAlias = str | os.PathLike[str] | IO[Any] | pd.Series | pd.DataFrame | ArrowFrame
 
 
 def read(
     source: Source,
     *,
     column: str | None = None,
+    quantity: str | None = None,
     date_column: str | None = None,
     location_column: str | Sequence[str] | None = None,
+    vintage_column: str | None = None,
     date_format: str | None = None,
+    dated_by: str | None = None,
     cumulative: bool | None = None,
+    line_list: bool | None = None,
     add_rows: bool = False,
+    drop_repeats: bool = False,
+    revisions: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Dataset:
-    """Read counts by date from a path, an open file, "-" (standard input) or a pandas object.
+    """Read counts by date, or a list of cases, from a file or a data frame.
 
-    Whatever is left out is worked out. If that would be a guess, InputError names the option
+    Whatever is left out is worked out. Where that would be a guess, the error names the option
     that settles it. Smaller assumptions come as warnings.
 
-    Args:
-        column: The column of counts, or "deaths" or "cases" to have it found.
-        date_column: The column of dates.
-        location_column: The column of locations, or several to join into one name.
-        date_format: How dates are written, as in "%d/%m/%Y".
-        cumulative: True for running totals, False for the new counts in each report.
-        add_rows: Add up rows that share a location and date, such as age groups.
-        sheet: The sheet of a workbook.
-        encoding: The text's encoding, as in "cp1250".
-        decimal: The decimal mark, "." or ",".
+    Parameters
+    ----------
+    source
+        A path, an open file, "-" for standard input, a folder of dated snapshots, a pandas Series,
+        or a table from pandas, polars or Arrow.
+    column
+        The column of counts, or "deaths" or "cases" to have it found.
+    quantity
+        What is counted, such as "admissions". Counts with no name are taken for deaths.
+    date_column
+        The column of dates.
+    location_column
+        The column of locations, several to join into one name, or "none".
+    vintage_column
+        The column that says when each value was known, or "none".
+    date_format
+        How dates are written, as in "%d/%m/%Y"; "iso" or "mmwr" for numbered weeks; or "month".
+    dated_by
+        "start" or "end": which day of its week or month a date is.
+    cumulative
+        True for running totals, False for the new counts in each report.
+    line_list
+        True if each row is one case, False if a column holds counts.
+    add_rows
+        Add up rows that share a location and date, such as age groups.
+    drop_repeats
+        Count a row that is repeated only once.
+    revisions
+        "replace" if a later vintage gives a day's whole count, "add" if it gives what was added.
+    sheet
+        The sheet of a workbook.
+    encoding
+        The text's encoding, as in "cp1250".
+    decimal
+        The decimal mark, "." or ",".
+
+    Returns
+    -------
+    Dataset
+        A series for each location.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, or could be read in two ways.
+
+    Examples
+    --------
+    >>> import io
+    >>> import pycovid
+    >>> file = io.StringIO(
+    ...     "MMWR year,MMWR week,state,new admissions\\n"
+    ...     "2025,52,Ohio,391\\n"
+    ...     "2025,53,Ohio,418\\n"
+    ...     "2026,1,Ohio,384\\n"
+    ... )
+    >>> pycovid.read(file)["Ohio"]
+    <CountSeries 'Ohio': 1,193 admissions, 2025-12-21 to 2026-01-10>
     """
     if not isinstance(location_column, list | tuple):
         location_column = [] if location_column is None else [str(location_column)]
     options = ReadOptions(
-        column=None if column is None else str(column),
-        date_column=None if date_column is None else str(date_column),
+        column=_text(column),
+        quantity=_text(quantity),
+        date_column=_text(date_column),
         location_columns=tuple(map(str, location_column)),
+        vintage_column=_text(vintage_column),
         date_format=date_format,
+        dated_by=dated_by,
         cumulative=cumulative,
+        line_list=line_list,
         add_rows=add_rows,
-        sheet=None if sheet is None else str(sheet),
+        drop_repeats=drop_repeats,
+        revisions=revisions,
+        sheet=_text(sheet),
         encoding=encoding,
         decimal=decimal,
     )
@@ -75,67 +151,64 @@ def read(
 
 def read_with(source: Source, options: ReadOptions) -> Dataset:
     """`read`, with its options in one object. Every message starts with the source's name."""
-    origin = _origin(source)
+    origin = origin_of(source)
     try:
-        grid = _choose_sheet(_grids(source, options), options)
-        if isinstance(source, pd.Series) and options.column is None:
-            options = replace(options, column=str(grid.codes.shape[1]))  # whatever it is called
-        if grid.sheet and heading(grid.sheet).quantity:
-            origin = replace(origin, subject=grid.sheet)
-        return interpret(find_table(grid, options), options, origin)
+        if folder := _as_folder(source):
+            found = collect_snapshots(folder, lambda path: _collect(path, options, origin))
+            return interpret(found, options, replace(origin, folder=folder))
+        found = _collect(source, options, origin)
+        return _with_groups(interpret(found, options, origin), found, options, origin)
     except InputError as error:
         raise InputError(f"{origin.label}: {error}") from None
 
 
-def _origin(source: Source) -> Origin:
-    if isinstance(source, pd.Series | pd.DataFrame):
-        name = as_text(source.name) if isinstance(source, pd.Series) else ""
-        is_telling = heading(name).qualifiers and not name.isdecimal()
-        return Origin(type(source).__name__, name if is_telling else "series", "")
+def _text(option: object) -> str | None:
+    return None if option is None else str(option)
+
+
+def _as_folder(source: Source) -> Path | None:
     if not isinstance(source, str | os.PathLike):
-        if not hasattr(source, "read"):
-            raise InputError(
-                f"Expected a path, an open file or a pandas object, not {type(source).__name__}."
-            )
-        return Origin("the open file", "series", "")
-    if str(source) == "-":
-        return Origin("standard input", "series", "")
-    path = Path(source)
-    stem = re.sub(r"(\.(csv|tsv|txt|dat|xls[xm]|gz|bz2|xz|zip))+$", "", path.name, flags=re.I)
-    # Bytes that the locale cannot decode would break every later print of the name.
-    stem = os.fsencode(stem).decode("utf-8", "replace")
-    label = path.name if os.path.isfile(path) else str(source)  # noqa: PTH113 (never raises)
-    return Origin(label, stem or "series", stem, path.parent)
+        return None
+    path = os.path.expanduser(source)  # noqa: PTH111 (Path's raises on a name like ~$a)
+    return Path(path) if os.path.isdir(path) else None  # noqa: PTH112 (never raises)
 
 
-def _grids(source: Source, options: ReadOptions) -> list[Grid]:
-    content = None if isinstance(source, pd.Series | pd.DataFrame) else read_bytes(source)
-    if content is not None and is_workbook(content):
+def _collect(source: Source, options: ReadOptions, origin: Origin) -> Collected:
+    grid = choose_sheet(_grids(source, options), options)
+    if isinstance(source, pd.Series) and not (options.column or options.line_list):
+        # Its values are the counts, whatever it is called.
+        options = replace(options, column=str(grid.codes.shape[1]), line_list=False)
+    subject = grid.sheet if grid.sheet and heading(grid.sheet).quantity else origin.subject
+    measure = choose_measure(find_table(grid, options), options, subject)
+    return collect(measure, options, origin.name)
+
+
+def _grids(source: Any, options: ReadOptions) -> list[Grid]:
+    if isinstance(source, pd.Series | pd.DataFrame):
+        grid = pandas_grid(source, f"pandas {type(source).__name__}")
+    elif is_arrow_frame(source):
+        grid = arrow_frame_grid(source)
+    elif is_workbook(content := read_bytes(source)):
         return workbook_grids(content, options.sheet)
+    elif is_arrow_file(content):
+        grid = arrow_file_grid(content)
+    else:
+        grid = delimited_grid(content, options.encoding)
     if options.sheet is not None:
         raise InputError("`sheet` is for xlsx workbooks, and this is not one.")
-    return [pandas_grid(source) if content is None else delimited_grid(content, options.encoding)]
+    return [grid]
 
 
-def _choose_sheet(grids: list[Grid], options: ReadOptions) -> Grid:
-    """The only sheet with a dated table, or the only such sheet named after the quantity."""
-    if len(grids) == 1:
-        return grids[0]
-    dated = [grid for grid in grids if _has_table(grid, options)]
-    named = [g for g in dated if heading(g.sheet or "").quantity == (options.sought or "deaths")]
-    for choice in (dated, named):
-        if len(choice) == 1:
-            return choice[0]
-    sheets = listed((grid.sheet for grid in dated or grids), 30)
-    problem = "Several sheets have dates" if dated else "No sheet seems to have dates and counts"
-    raise InputError(f"{problem}. Choose one of {sheets} with `sheet`.")
-
-
-def _has_table(grid: Grid, options: ReadOptions) -> bool:
+def _with_groups(
+    dataset: Dataset, found: Collected, options: ReadOptions, origin: Origin
+) -> Dataset:
+    """Where a lone series is the total of groups, those can still be looked up by name."""
+    if found.locations.columns or not found.findings.groups_left_out:
+        return dataset
+    columns = tuple(found.measure.table.names[c] for c in found.findings.groups_left_out)
+    options = replace(options, location_columns=columns)
     try:
-        table = find_table(grid, options)
+        groups = interpret(collect(found.measure, options, origin.name), options, origin)
     except InputError:
-        return False
-    return table.is_across or (
-        len(table.codes) > 2 and any(map(table.is_numeric, table.other_columns))
-    )
+        return dataset
+    return Dataset(dataset.values(), dataset.readings, dataset.problems, groups=groups.values())

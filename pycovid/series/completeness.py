@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from pycovid.arrays import Floats
+from pycovid.flags import Flag
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,3 +15,4 @@ class Completeness:
     first_date: pd.Timestamp
     share: Floats  # of the day's eventual count; above 1 where counts get revised down
     doubt: Floats  # the standard deviation of the log of that share
+    flags: tuple[Flag, ...] = ()  # doubts about the delay

@@ -8,6 +8,8 @@ from pycovid.series.counts import CountSeries, DateLike, parse_date
 from pycovid.series.describe import counted, summarise
 from pycovid.series.names import find_location, listed
 
+DEATHS_ASSUMED = "deaths are assumed, so give `quantity` if they are something else"
+
 
 class UnknownLocation(InputError, KeyError):
     """A failed lookup. It is also a KeyError, so that `in` and `.get` work."""
@@ -35,10 +37,21 @@ class Reading:
     notes: tuple[str, ...]
     remarks: Mapping[str, list[str]]
     vintages: str = ""
+    periods: str = ""
+    is_quantity_assumed: bool = False
 
     @property
     def meaning(self) -> str:
         return f"{'cumulative' if self.is_cumulative else 'new (not cumulative)'} {self.quantity}"
+
+    def in_brief(self) -> str:
+        """The source, and in brackets what it was taken to hold."""
+        facts = [f"{self.meaning} from {self.counts}", f"dates: {self.date_style}", self.periods]
+        if self.vintages:
+            facts.append(f"vintages from {self.vintages.rpartition(', with')[0]}")
+        if self.is_quantity_assumed:
+            facts.append(DEATHS_ASSUMED)
+        return f"{self.source} ({'; '.join(filter(None, facts))})"
 
 
 class Dataset(Mapping[str, CountSeries]):
@@ -55,7 +68,11 @@ class Dataset(Mapping[str, CountSeries]):
         problems: Mapping[str, str] | None = None,
         aliases: Mapping[str, str] | None = None,
         lacking: str = "",
+        *,
+        groups: Iterable[CountSeries] = (),
     ) -> None:
+        # Parts of a series, such as age groups. They are not listed, or they would count twice.
+        self._groups = {one.name: one for one in groups}
         self._lacking = lacking
         self._series = {one.name: one for one in series}
         self._aliases = dict(aliases or {})
@@ -66,12 +83,14 @@ class Dataset(Mapping[str, CountSeries]):
         if name in self._series:
             return self._series[name]
         try:
-            found = find_location(str(name), [*self._series, *self.problems], self._aliases)
+            found = find_location(
+                str(name), [*self._series, *self._groups, *self.problems], self._aliases
+            )
         except InputError as error:
             raise UnknownLocation(f"{error} {self._lacking}".strip()) from None
         if found in self.problems:
             raise UnknownLocation(self.problems[found])
-        return self._series[found]
+        return self._series[found] if found in self._series else self._groups[found]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._series)
@@ -135,25 +154,25 @@ class Dataset(Mapping[str, CountSeries]):
             Locations of which nothing was known yet are not in it.
         """
         day = parse_date(day, "`as_of`")
-        known, unknown = [], {}
-        for name, series in self.items():
+        known, unknown = {}, {}
+        for name, series in (self._groups | self._series).items():
             try:
-                known.append(series.as_of(day))
+                known[name] = series.as_of(day)
             except InputError as error:
                 unknown[name] = str(error)
-        if unknown and not known:
+        locations = [known.pop(name) for name in self if name in known]
+        if unknown and not locations:
             raise InputError(next(iter(unknown.values())))
         lacking = self._lacking
         if unknown:
             lacking = f"{lacking} Nothing was known of {listed(unknown)} on {day.date()}.".strip()
-        return Dataset(known, self.readings, self.problems, self._aliases, lacking)
+        return Dataset(
+            locations, self.readings, self.problems, self._aliases, lacking, groups=known.values()
+        )
 
     def describe_line(self, chosen: Iterable[CountSeries] | None = None) -> str:
         """What was understood, on one line. Gaps and the like are counted over `chosen`."""
-        files = " and ".join(
-            f"{file.source} ({file.meaning} from {file.counts}; dates: {file.date_style})"
-            for file in self.readings
-        )
+        files = " and ".join(reading.in_brief() for reading in self.readings)
         summary = summarise(list(self.values() if chosen is None else chosen))
         unread = f"; {counted(len(self.problems), 'location')} unreadable" * bool(self.problems)
         return f"Read {files or 'the example'}: {summary}{unread if chosen is None else ''}."

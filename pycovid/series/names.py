@@ -1,5 +1,6 @@
 """Matching names as people type them."""
 
+import contextlib
 import difflib
 import re
 import unicodedata
@@ -23,6 +24,8 @@ _SYNONYMS = (
     ("Vietnam", "Viet Nam"),
     ("Cote d'Ivoire", "Ivory Coast"),
 )
+_SHORT_WORDS = {"saint": "st", "sankt": "st", "&": "and", "the": ""}
+_PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"})
 
 
 def fold(text: str) -> str:
@@ -31,6 +34,23 @@ def fold(text: str) -> str:
         letters = unicodedata.normalize("NFKD", text)
         text = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return re.sub(r"[\W_]+", "", text.casefold())
+
+
+_SYNONYM_KEYS = {
+    fold(name): fold(group[0]) for group in _SYNONYMS[len(JHU_NAMES) :] for name in group
+}
+
+
+def spelling_key(name: str) -> str:
+    """The same for spellings of one place, such as Córdoba and CORDOBA, or München and Muenchen."""
+    with contextlib.suppress(UnicodeError):
+        name = name.encode("cp1252").decode()  # as UTF-8 looks after a trip through a spreadsheet
+    letters = unicodedata.normalize("NFKD", name.casefold()).translate(_PLAIN_LETTERS)
+    letters = re.sub("(?<=[a-z])[\u0300-\u036f]+", "", letters)
+    # Between digits, marks tell groups apart: 1.1 from 11, and 0-4 from 04.
+    words = re.split(r"(?<!\d)[-\s_.,'’–()*]+|[-\s_.,'’–()*]+(?!\d)", letters)
+    key = "".join(_SHORT_WORDS.get(word, word.lstrip("0") or word[:1]) for word in words)
+    return _SYNONYM_KEYS.get(key) or re.sub("(?<=[aou])e", "", key)
 
 
 def listed(names: Iterable[object], limit: int = 8) -> str:

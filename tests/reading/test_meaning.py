@@ -118,7 +118,7 @@ def test_a_change_from_daily_to_weekly_reports_is_followed():
 
 
 def test_irregular_reports_cover_the_time_since_the_last():
-    ends = np.cumsum([0] + [2, 5, 3, 6, 4] * 6)
+    ends = np.cumsum([0] + [2, 5, 3, 6, 4] * 7)[:-1]
     totals = DAILY.cumsum()[ends]
     for values in (totals, np.diff(totals, prepend=0)):
         series = on_days(values, ends)

@@ -9,8 +9,9 @@ import pytest
 from count_files import assert_holds, dates, read_one, read_rows, table, text, truth, wave
 
 from pycovid import InputError, read
+from pycovid.reading import interpret
 from pycovid.reading.files import content, grid
-from pycovid.reading.tables import interpret, locations
+from pycovid.reading.tables import locations
 
 COUNTS = truth(places=("Ohio", "Utah"))
 
@@ -50,7 +51,6 @@ def test_a_mark_that_could_be_thousands_or_decimals_needs_the_option():
 @pytest.mark.parametrize(
     ("row", "reason"),
     [
-        (["", "Ohio", 9], r"line 22 has a count \(9\) with no date"),
         (["2020-02-30", "Ohio", 9], "line 22 .* dated '2020-02-30'"),
         (["0220-03-11", "Ohio", 9], "line 22 .* dated '0220-03-11'"),
         (["2202-03-11", "Ohio", 9], "2202-03-11 on line 22 is far from the other dates"),

@@ -26,7 +26,7 @@ _NEW = (
     "|nuev[oa]s|nov[oa]s|nouveaux|neue?|nieuwe?|diari[oa]s|新增|신규"
 )
 _FILLER = (
-    "numbers?|num|no|nb|n|counts?|values?|of|the|due|to|from|reported|covid|19|anzahl|aantal"
+    "numbers?|num|no|nb|n|counts?|values?|of|the|due|to|from|reported|observations?|covid|19|anzahl|aantal"
     "|antal|numero|nombre|de"
 )
 _RATE = (
@@ -38,24 +38,35 @@ _NEW_IN_PLACE_NAMES = (
     "new (?:york|jersey|mexico|hampshire|zealand|south|brunswick|caledonia|guinea|delhi|orleans"
     "|england|haven|castle|taipei)|nuevo leon|nova scotia"
 )
-_OTHER_MEASURES = (
-    "hospital\\w*|hosp|admissions?|icu|recovered|recoveries|tests?|tested|active|vaccin\\w*"
-    "|negative|discharged|males?|females?|men|women|ages?|aged"
+# These name what is counted even in a file's name.
+EVENTS = (
+    "admissions|hospitali[sz]ations|hospitalisierungen|visits|attendances|consultations|calls"
+    "|presentations|notifications|absences|overdoses|prescriptions|vaccinations|births"
 )
+_OTHER_MEASURES = (
+    f"{EVENTS}|hospital\\w*|hosp|admission|admitted|icu|recovered|recoveries|tests?|tested|active"
+    "|vaccin\\w*|negative|discharged|males?|females?|men|women|ages?|aged|patients|ili|sari"
+    "|reports|episodes"
+)
+BARE_COUNT = "count|value|observation"
 _DATE = (
     "dates?|day|time|timestamp|datetime|week|period|data|datum|fecha|jour|dia|tag|dt|ds|rep"
     "|日期|日付|날짜|дата"
 )
 _VINTAGE = re.compile(
-    r"as ?of|\b(?:issued?|version|vintage|snapshot|released?|published|publication|datenstand)\b"
-    r"|\breport(?:ed|ing)?(?: ?date| on| week|$)|(?:issue|release|version)date"
+    r"\b(?:as ?of|issued?|version|vintage|snapshot|released?|published|publication|datenstand)"
+    r"(?:date)?\b"
 )
+_REPORT = "report(?:ed|ing)?(?:date)?|datereport(?:ed)?|notif\\w+|received|melde\\w+"
 _PLACE = (
     "locations?|countr(?:y|ies)|nation|states?|provinces?|regions?|county|areas?|city|district"
     "|entity|territor(?:y|ies)|municipality|canton|prefecture|place|geography|geo|admin|borough"
     "|jurisdiction|town|combinedkey|prname|pays|pais|paese|land|bundesland|landkreis|stato|estado"
     "|regione|regiao|provincia|provincie|municipio|comuna|departement|departamento|dep|ccaa"
 )
+_WEEK = r"(?:year|iso|epi|mmwr|cdc)*(?:week|wk)|yearweek|\w*woche|kw|ew|semaine|semana|settimana"
+_MONTH = "(?:year)?month|yearmon|yyyymm|monat|mois|mes|mese|maand"
+_YEAR = r"(?:iso|epi|mmwr|cdc)?(?:year|yr)|\w*jahr|annee|ano|anno|jaar"
 _CODE = "codes?|codice|cod|id|uid|iso|fips|key|abbreviation|abbr"
 _NOT_COUNTS = (
     "lat|latitude|long|lon|lng|longitude|year|month|day|week|weekday|epiweek|index|unnamed|rownames"
@@ -112,9 +123,7 @@ class Heading:
     def is_measure(self) -> bool:
         """Whether it names something counted, and so cannot be a location."""
         is_kind = self.meaning in ("cumulative", "new") and not self.qualifiers
-        return (
-            bool(self.quantity) or is_kind or self.has(_OTHER_MEASURES) or self.has("count|value")
-        )
+        return bool(self.quantity) or is_kind or self.has(_OTHER_MEASURES) or self.has(BARE_COUNT)
 
     @property
     def is_date(self) -> bool:
@@ -124,6 +133,23 @@ class Heading:
     def is_vintage(self) -> bool:
         """Whether dates under it could say when each row became known."""
         return bool(_VINTAGE.search(" ".join(self.words)))
+
+    @property
+    def is_report(self) -> bool:
+        """Like 'report date', which is a vintage only beside the date of the event."""
+        return self.has(_REPORT)
+
+    @property
+    def is_week(self) -> bool:
+        return self.has(_WEEK)
+
+    @property
+    def is_month(self) -> bool:
+        return self.has(_MONTH)
+
+    @property
+    def is_year(self) -> bool:
+        return self.has(_YEAR)
 
     @property
     def is_place(self) -> bool:
@@ -140,6 +166,12 @@ class Heading:
         return self.is_place and len(self.words) == 1
 
     @property
+    def is_age(self) -> bool:
+        """Like 'age' or 'age at onset', but not 'age 65+', which heads counts."""
+        is_count = self.has(rf"\d+|under|over|all|unknown|deaths|cases|count|{EVENTS}")
+        return self.has("age|edad|idade|alter|eta|leeftijd|ageyears") and not is_count
+
+    @property
     def is_population(self) -> bool:
         return bool(_POPULATION.fullmatch("".join(self.words)))
 
@@ -150,6 +182,7 @@ class Heading:
             return False
         is_position = all(re.fullmatch(rf"{_NOT_COUNTS}|of|number|no|\d", w) for w in self.words)
         is_position &= self.has(_NOT_COUNTS)
+        is_position |= self.has("mmwr|epi") and (self.is_week or self.is_year)
         return is_position or self.is_code or self.is_bare_place or self.is_population
 
 

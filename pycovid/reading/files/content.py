@@ -22,7 +22,6 @@ _DAMAGED = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
     b"%PDF": "a PDF",
-    b"PAR1": "a Parquet file",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
     b"\x89HDF": "a netCDF or HDF5 file",
@@ -121,8 +120,8 @@ def _read_path(source: str | os.PathLike[str]) -> bytes:
     try:
         path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path's raises on a name like ~$a)
         if path.is_dir():
-            raise InputError("This is a folder. Give a file, or set PYCOVID_DATA to the folder.")
-        _check_size(path.stat().st_size)
+            raise InputError("This is a folder. Give a file.")
+        check_size(path.stat().st_size)
         with path.open("rb") as file:
             return _read_within_limit(file)
     except FileNotFoundError:
@@ -139,7 +138,7 @@ def _unpack(content: bytes) -> bytes:
     if not is_workbook(content):
         return content
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        _check_size(sum(member.file_size for member in archive.infolist()))
+        check_size(sum(member.file_size for member in archive.infolist()))
         names = [name for name in archive.namelist() if not re.search(r"^__MACOSX|/$", name)]
         if "[Content_Types].xml" in names:
             return content
@@ -155,13 +154,13 @@ def _read_within_limit(file: IO[Any]) -> bytes:
     try:
         while block := file.read(1 << 22):
             content.write(block.encode() if isinstance(block, str) else block)
-            _check_size(content.tell())
+            check_size(content.tell())
     except UnicodeError:
         raise InputError("The open file cannot be decoded. Give its path instead.") from None
     return content.getvalue()
 
 
-def _check_size(size: int) -> None:
+def check_size(size: int) -> None:
     if size > MAX_BYTES:
         raise InputError(
             f"The content is over the limit of {MAX_BYTES / 1e6:g} MB, once unpacked. "

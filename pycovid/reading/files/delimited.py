@@ -53,6 +53,8 @@ def _refuse_other_text(start: str) -> None:
 
 def _count_values(sample: list[str], delimiter: str) -> int:
     """The right separator is the one that leaves the most cells readable as dates or numbers."""
+    if delimiter == "," and 2 * sum(is_date(line.strip(' "\n')) for line in sample) > len(sample):
+        return 5 * len(sample)  # a single column of dates, which may have spaces in them
     rows = (next(csv.reader([line], delimiter=delimiter), []) for line in sample)
     cells = (cell.strip() for row in rows if len(row) > 1 for cell in row[:40])
     return sum(1 if is_number(cell) else 3 * is_date(cell) for cell in cells)

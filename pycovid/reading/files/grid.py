@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from itertools import chain
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -62,11 +62,7 @@ def make_grid(
         widths.append(len(row))
         pending.extend(row)
         widest = max(widest, len(row))
-        if widest * len(lines) > MAX_CELLS:
-            raise InputError(
-                f"The table is over the limit of {MAX_CELLS:,} cells. "
-                "Keep only the columns and locations that you need."
-            )
+        check_cells(widest * len(lines))
         if len(pending) >= _CHUNK_CELLS:
             chunks.append(_encode(pending, index))
             pending = []
@@ -80,32 +76,49 @@ def make_grid(
     return Grid(codes[used], list(index), numbers, row_widths[used], form, delimiter, sheet, notes)
 
 
-def pandas_grid(data: pd.Series | pd.DataFrame) -> Grid:
+def pandas_grid(data: pd.Series | pd.DataFrame, form: str) -> Grid:
     """The grid that `data` would give if saved with its header, and its index if that says more."""
     frame = data.to_frame("" if data.name is None else data.name) if data.ndim == 1 else data
     columns = list(frame.items())
     if frame.index.names != [None] or not pd.api.types.is_integer_dtype(frame.index):
         levels = enumerate(frame.index.names)
         columns[:0] = [(name, frame.index.get_level_values(level)) for level, name in levels]
-    header = [
-        " ".join(map(as_text, name)) if isinstance(name, tuple) else as_text(name)
-        for name, _ in columns
-    ]
-    body = zip(*(map(as_text, values.tolist()) for _, values in columns), strict=True)
-    return make_grid(enumerate(chain([header], body)), f"pandas {type(data).__name__}")
+    check_cells((len(frame) + 1) * len(columns))
+    index = {"": 0}
+    codes = np.zeros((len(frame) + 1, len(columns)), np.int32)
+    for column, (name, values) in enumerate(columns):
+        try:
+            which, distinct = pd.factorize(values)
+        except (TypeError, NotImplementedError):  # cells that hold lists
+            which, distinct = pd.factorize(values.map(str))
+        header = " ".join(map(as_text, name)) if isinstance(name, tuple) else as_text(name)
+        own = _encode([header, "", *map(as_text, distinct.tolist())], index)
+        codes[0, column], codes[1:, column] = own[0], own[which + 2]
+    used = np.flatnonzero(codes.any(axis=1))
+    return Grid(codes[used], list(index), used, np.full(len(used), len(columns)), form)
+
+
+def check_cells(cells: int) -> None:
+    if cells > MAX_CELLS:
+        raise InputError(
+            f"The table is over the limit of {MAX_CELLS:,} cells. "
+            "Keep only the columns and locations that you need."
+        )
 
 
 def as_text(value: object) -> str:
     """A typed value, spelled so that it cannot be misread."""
     if value is None or value is pd.NaT or value is pd.NA:
         return ""
-    if isinstance(value, float):
-        text = "" if np.isnan(value) else repr(float(value)).removesuffix(".0")
+    if isinstance(value, float | Decimal):
+        text = repr(float(value)).removesuffix(".0").removeprefix("nan")
         # With exactly three decimals, the point could pass for a thousands separator.
         return f"{text}0" if text[-4:-3] == "." else text
     if isinstance(value, pd.Period):
-        value = value.end_time
-    return value.isoformat()[:10] if isinstance(value, date) else str(value)
+        value = value.end_time.date()
+    if isinstance(value, date):
+        return value.isoformat()[:19].removesuffix("T00:00:00")
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
 def _encode(cells: list[str], index: dict[str, int]) -> Codes:

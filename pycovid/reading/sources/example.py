@@ -19,5 +19,5 @@ def example() -> CountSeries:
     with (resources.files("pycovid.reading.sources") / "cholera_england_1849.csv").open(
         "rb"
     ) as file:
-        (series,) = read(file, cumulative=False).values()
+        (series,) = read(file, cumulative=False, quantity="deaths").values()
     return replace(series, name="England, cholera 1849", population=_POPULATION, disease="cholera")

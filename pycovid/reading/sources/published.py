@@ -38,7 +38,7 @@ def _read_published(quantity: str, versions: tuple[tuple[str, Path, int], ...]) 
     """Kept, so that loading many locations in turn reads the files once."""
     # The reader finds the lookup table beside the others.
     paths = {key: path for key, path, _ in versions if key != "populations"}
-    parts = [read_with(path, ReadOptions(quantity=quantity)) for path in paths.values()]
+    parts = [read_with(path, ReadOptions(needed=quantity)) for path in paths.values()]
     lacking = [
         f"{places} are in {FILES[key].name}, which is missing."
         for key, places in ((quantity, "Countries"), ("states", "US states"))

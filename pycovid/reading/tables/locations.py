@@ -12,7 +12,7 @@ from pycovid.errors import InputError
 from pycovid.reading.cells.numerals import is_missing, to_number
 from pycovid.reading.options import MAX_LOCATIONS, ReadOptions
 from pycovid.reading.tables.measures import Measure
-from pycovid.reading.tables.table import DatedTable
+from pycovid.reading.tables.table import DatedTable, count_repeats
 from pycovid.series.names import JHU_NAMES, fold
 
 _UNNAMED = "(no name)"
@@ -23,12 +23,14 @@ _SAME_MARKS = str.maketrans("’‘–—", "''--")
 class Locations:
     """`owner` gives each row's position in `names` (each column's, if locations run across).
 
-    Where `part` is set, rows of different parts are added up to make their location.
+    The names come from `columns`. Where `part` is set, the publisher splits a location into parts,
+    which are added up.
     """
 
     names: list[str]
     owner: Ints
     described: str
+    columns: tuple[int, ...] = ()
     part: Ints | None = None
     publisher: str | None = None
     aliases: dict[str, str] = field(default_factory=dict)
@@ -36,47 +38,51 @@ class Locations:
     populations: dict[str, float] = field(default_factory=dict)
 
 
-def find_locations(measure: Measure, days: Ints, options: ReadOptions, title: str) -> Locations:
-    """`days` is each row's day, or all zeros if dates run across."""
+def find_locations(measure: Measure, slots: Ints, options: ReadOptions, title: str) -> Locations:
+    """`slots` is the same for rows of one date and vintage, where a location should have one."""
     table = measure.table
     if measure.has_locations_across:
-        names, owner = _merge_spellings([table.names[column] for column in measure.columns])
+        names, owner = _ignoring_case([table.names[column] for column in measure.columns])
         return _checked(Locations(names, owner, "one in each column"))
 
     by_name = {fold(name): column for column, name in enumerate(table.names)}
     publisher = _publisher(set(by_name))
-    part = np.arange(len(days)) if options.add_rows else None
+    part = None
     if options.location_columns:
-        columns = [table.find(name, "`location_column`") for name in options.location_columns]
+        wanted = [name for name in options.location_columns if not table.declines(name)]
+        columns = [table.find(name, "`location_column`") for name in wanted]
+    elif measure.is_line_list:
+        columns = _broadest_place(table)
     elif "combinedkey" in by_name:
         columns = [by_name["combinedkey"]]
     elif publisher == "JHU" and "admin2" not in by_name:
         columns = [by_name["countryregion"]]
-        part = _groups(table, [by_name["provincestate"], *columns]) if part is None else part
+        part = table.groups([by_name["provincestate"], *columns])
     elif publisher == "NYT":
         columns = [by_name[name] for name in ("county", "state") if name in by_name]
     else:
-        columns = _choose_columns(measure, days, options)
+        columns = _choose_columns(measure, slots, options)
 
     if columns:
         table = _fill_down(table, columns)
-        groups = _groups(table, columns)
+        groups = table.groups(columns)
         rows = np.unique(groups, return_index=True)[1].tolist()
         labels = [", ".join(filter(None, (table.text(row, c) for c in columns))) for row in rows]
-        names, owners = _merge_spellings([_tidy(label, publisher) for label in labels], groups)
+        names, owners = _ignoring_case([_tidy(label, publisher) for label in labels], groups)
         owner = owners[groups]
         described = "from " + " and ".join(repr(table.names[column]) for column in columns)
     else:
-        names, owner = [_single_name(measure, title)], np.zeros(len(days), np.int64)
+        names, owner = [_single_name(measure, title)], np.zeros(len(slots), np.int64)
         described = "a single series"
-    described += "" if part is None else ", each the sum of its rows"
-    locations = _checked(Locations(names, owner, described, part, publisher))
+    is_summed = part is not None or options.add_rows
+    described += ", each the sum of its rows" if is_summed else ""
+    locations = _checked(Locations(names, owner, described, tuple(columns), part, publisher))
     codes = _codes(table, locations, columns)
     return replace(
         locations,
         aliases={code: name for own in codes for name, code in own.items()},
         codes=max(codes, key=len, default={}) if columns else {},
-        populations=_populations(table, locations, options),
+        populations={} if is_summed else _populations(table, locations, options),
     )
 
 
@@ -94,6 +100,8 @@ def _publisher(columns: set[str]) -> str | None:
         return "JHU"
     if {"date", "state", "fips", "cases", "deaths"} <= columns:
         return "NYT"
+    if {"deceduti", "totalecasi"} <= columns:
+        return "DPC"
     return "ECDC" if "countriesandterritories" in columns else None
 
 
@@ -109,13 +117,25 @@ def _tidy(name: str, publisher: str | None) -> str:
 
 def _single_name(measure: Measure, title: str) -> str:
     """The counts' heading if it could be a place, else the file's name."""
+    if measure.is_line_list:
+        return title
     table, column = measure.table, measure.columns[0]
     name = table.heading(column)
     is_place = name.qualifiers and not (table.is_across or name.is_measure)
     return table.names[column] if is_place and len(table.names[column]) > 1 else title
 
 
-def _choose_columns(measure: Measure, days: Ints, options: ReadOptions) -> list[int]:
+def _broadest_place(table: DatedTable) -> list[int]:
+    """Of a line list's columns of places, the one that leaves the most cases in each."""
+    names = {column: table.heading(column) for column in table.other_columns}
+    places = [c for c, name in names.items() if name.is_place and name.words != ("name",)]
+    places = [c for c in places if not names[c].has("birth|origin|travel|exposure|infection")]
+    sizes = {column: len(table.distinct(column)) for column in places}
+    places = [column for column in places if 2 * sizes[column] <= len(table.codes)]
+    return sorted(places, key=lambda c: (sizes[c] == 1, sizes[c], names[c].is_code))[:1]
+
+
+def _choose_columns(measure: Measure, slots: Ints, options: ReadOptions) -> list[int]:
     """The fewest columns that leave one row for each location and day, names before codes."""
     table = measure.table
     free = [c for c in table.other_columns if c not in (*measure.columns, measure.label_column)]
@@ -125,8 +145,7 @@ def _choose_columns(measure: Measure, days: Ints, options: ReadOptions) -> list[
     codes = [column for column in codes if column not in names]
 
     def repeats(columns: list[int]) -> int:
-        keys = _groups(table, columns) * (days.max() + 1) + days
-        return len(keys) - len(pd.unique(keys))
+        return count_repeats(slots, table.groups(columns))
 
     def rank(column: int) -> tuple[int, bool, int, bool, bool]:
         labels = table.distinct(column)
@@ -140,7 +159,7 @@ def _choose_columns(measure: Measure, days: Ints, options: ReadOptions) -> list[
     if not places:
         # With no telling name, a column is a location only if it tells same-day rows apart.
         labels = [c for c in free if c in texts or table.heading(c).is_code]
-        labels = [c for c in labels if table.is_across or 2 * len(table.distinct(c)) <= len(days)]
+        labels = [c for c in labels if table.is_across or 2 * len(table.distinct(c)) <= len(slots)]
         left = repeats([])
         if options.add_rows or not left:
             constant = [c for c in labels if table.header_line is None or table.is_across]
@@ -163,14 +182,6 @@ def _choose_columns(measure: Measure, days: Ints, options: ReadOptions) -> list[
     )
 
 
-def _groups(table: DatedTable, columns: list[int]) -> Ints:
-    """The same number, counted from 0, for rows that agree in `columns`."""
-    groups = np.zeros(len(table.codes), np.int64)
-    for column in columns:
-        groups = pd.factorize(groups * len(table.grid.texts) + table.codes[:, column])[0]
-    return groups
-
-
 def _fill_down(table: DatedTable, columns: list[int]) -> DatedTable:
     """Merged cells and pivot tables name a location only on its first row."""
     codes = table.codes[:, columns[0]]
@@ -183,7 +194,7 @@ def _fill_down(table: DatedTable, columns: list[int]) -> DatedTable:
     return replace(table, codes=filled)
 
 
-def _merge_spellings(labels: list[str], uses: Ints | None = None) -> tuple[list[str], Ints]:
+def _ignoring_case(labels: list[str], uses: Ints | None = None) -> tuple[list[str], Ints]:
     """'ITALY' and 'Italy' are one location, under the commoner spelling."""
     keys = [
         normalize("NFKC", name).casefold().translate(_SAME_MARKS).rstrip(".*") for name in labels
@@ -213,7 +224,7 @@ def _codes(table: DatedTable, locations: Locations, used: list[int]) -> list[dic
 
 def _populations(table: DatedTable, locations: Locations, options: ReadOptions) -> dict[str, float]:
     columns = [column for column in table.other_columns if table.heading(column).is_population]
-    if not columns or locations.part is not None:
+    if not columns:
         return {}
     pairs = pd.DataFrame({"owner": locations.owner, "code": table.codes[:, columns[0]]})
     populations = {}

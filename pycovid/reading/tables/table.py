@@ -1,8 +1,10 @@
 """A grid's body under its column names, once the dates have been found."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from pycovid.arrays import Bools, Ints
 from pycovid.errors import InputError
@@ -18,6 +20,7 @@ _SAMPLE = 200
 class DatedTable:
     """`date_columns` is the one column that holds dates or, if `is_across`, those headed by one.
 
+    `other_dates` are further columns of dates, among them the `vintage_column` if there is one.
     `is_overlong` marks rows with more cells than the header, whose cells may have shifted.
     """
 
@@ -30,13 +33,14 @@ class DatedTable:
     date_format: str | None
     is_across: bool
     header_line: int | None
+    other_dates: tuple[int, ...] = ()
     vintage_column: int | None = None
 
     @property
     def other_columns(self) -> list[int]:
         """The columns that hold something, and not the dates."""
         filled = np.flatnonzero(self.codes.any(axis=0)).tolist()
-        return sorted(set(filled) - {*self.date_columns, self.vintage_column})
+        return sorted(set(filled) - {*self.date_columns, *self.other_dates})
 
     def heading(self, column: int) -> Heading:
         return heading(self.names[column] if self.header_line is not None else "")
@@ -48,11 +52,22 @@ class DatedTable:
         """The column's different texts, without the blank."""
         return [self.grid.texts[code] for code in np.unique(self.codes[:, column]).tolist() if code]
 
+    def distinct_cells(self, columns: list[int]) -> tuple[list[str], Ints, Ints]:
+        """The different texts in `columns`, which one each cell has, and the first line of each."""
+        which, codes = pd.factorize(self.codes[:, columns].ravel())
+        firsts = np.flatnonzero(np.diff(np.maximum.accumulate(which), prepend=-1))
+        texts = [self.grid.texts[code] for code in codes.tolist()]
+        return texts, which.reshape(-1, len(columns)), self.lines[firsts // len(columns)]
+
     def is_numeric(self, column: int) -> bool:
         filled = self.codes[:, column][self.codes[:, column] > 0]
         texts = [self.grid.texts[code] for code in spread(filled).tolist()]
         stated = [text for text in texts if not is_missing(text)]
         return 2 * sum(map(is_number, stated)) > len(stated)
+
+    def groups(self, columns: Iterable[int]) -> Ints:
+        """The same number, counted from 0, for rows that agree in `columns`."""
+        return group(np.zeros(len(self.codes), np.int64), *(self.codes[:, c] for c in columns))
 
     def keeping(self, rows: Bools) -> "DatedTable":
         return replace(
@@ -70,6 +85,10 @@ class DatedTable:
             return f"The columns are {listed(shown, 80) or 'only'} and {len(dates):,} dates."
         return f"The columns are {listed(filter(None, self.names), 80)}."
 
+    def declines(self, wanted: str) -> bool:
+        """Whether an option says that no column is to be used."""
+        return fold(wanted) in ("", "none") and find_column(self.names, wanted or "none") is None
+
     def find(self, wanted: str, option: str) -> int:
         """The column that an option names."""
         column = find_column(self.names, wanted)
@@ -85,9 +104,22 @@ def find_column(names: list[str], wanted: str) -> int | None:
     if len(matches) > 1:
         numbers = " and ".join(str(i + 1) for i in matches)
         raise InputError(f"Columns {numbers} are all named {wanted!r}. Give one by its number.")
-    if not matches and wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+    if not matches and wanted.isdecimal() and len(wanted) < 9 and 1 <= int(wanted) <= len(names):
         return int(wanted) - 1
     return matches[0] if matches else None
+
+
+def group(*keys: Ints | Codes) -> Ints:
+    """The same number, counted from 0, wherever all the `keys` agree. None may be negative."""
+    groups = np.zeros(len(keys[0]), np.int64)
+    for key in keys:
+        groups = pd.factorize(groups * (int(key.max(initial=0)) + 1) + key)[0]
+    return groups
+
+
+def count_repeats(*keys: Ints | Codes) -> int:
+    """How many positions agree with an earlier one in all the `keys`."""
+    return len(keys[0]) - int(group(*keys).max(initial=-1)) - 1
 
 
 def spread(rows: Codes) -> Codes:

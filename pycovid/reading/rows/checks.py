@@ -8,8 +8,8 @@ from pycovid.arrays import Ints
 from pycovid.errors import InputError
 from pycovid.reading.cells.dates import iso
 from pycovid.reading.options import MAX_YEARS
+from pycovid.reading.rows.reports import DatedNumbers
 from pycovid.reading.tables.measures import RATES_ADVICE
-from pycovid.reading.tables.reports import DatedNumbers
 
 _FEW_FRACTIONS = 0.05
 _LONG_SILENCE_DAYS = 300

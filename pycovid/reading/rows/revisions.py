@@ -1,0 +1,109 @@
+"""From rows that were published at different times to each day's value after each vintage."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from pycovid.arrays import Bools, Floats, Ints
+from pycovid.errors import InputError
+from pycovid.reading.rows.entries import Entries, closes_run, opens_run
+
+_WHOLE = 0.9
+
+
+def summed(entries: Entries, part: Ints) -> tuple[Entries, Ints]:
+    """One entry for each part, day and vintage, in that order. A sum with a blank is blank."""
+    order = np.lexsort((entries.issued, entries.day, part))
+    entries, part = entries.take(order), part[order]
+    starts = np.flatnonzero(opens_run(part, entries.day, entries.issued))
+    return entries.take(starts)._replace(value=np.add.reduceat(entries.value, starts)), part[starts]
+
+
+def are_whole(entries: Entries, part: Ints) -> bool:
+    """Whether every vintage repeats what was known, changed or not. Takes `summed` entries."""
+    is_first = opens_run(part, entries.day)
+    releases = np.unique(entries.issued)
+    due = len(releases) - 1 - np.searchsorted(releases, entries.issued[is_first])
+    is_unchanged = (np.diff(entries.value, prepend=np.nan) == 0)[~is_first]
+    return bool(0 < _WHOLE * due.sum() <= len(is_unchanged) and is_unchanged.mean() > 0.5)
+
+
+def are_additions(entries: Entries, part: Ints, name: str, is_report_date: bool) -> bool:
+    """Whether a later row adds to a day's count, rather than replacing it.
+
+    A revised count stays near its highest value, while additions dwindle.
+    """
+    is_stated = ~np.isnan(entries.value)
+    values, is_first = entries.value[is_stated], opens_run(part[is_stated], entries.day[is_stated])
+    if is_first.all():
+        return False
+    is_last, starts = np.roll(is_first, -1), np.flatnonzero(is_first)
+    is_revised = ~is_last[starts]
+    last, highest = values[is_last][is_revised], np.maximum.reduceat(values, starts)[is_revised]
+    kept = last.sum() / highest.sum() if highest.sum() > 0 else 1
+    steps = np.diff(values, prepend=0)[~is_first]
+    if kept < 0.5 and len(last) >= 5:
+        return True
+    is_rising = (steps > 0).sum() >= 3 * (steps < 0).sum() + 3
+    is_steady = kept > 0.95 and (highest.mean() >= 5 or are_whole(entries, part))
+    if kept >= 0.8 and (is_rising or is_steady or not is_report_date):
+        return False
+    if len(last) < 5 and not is_report_date:
+        return False
+    raise InputError(
+        f"A date has several rows, told apart by {name!r}. If each row is the whole count as known "
+        "then, give `revisions='replace'`. If it is what was added then, give `revisions='add'`."
+    )
+
+
+def accumulated(entries: Entries, part: Ints, *, are_added: bool) -> Entries:
+    """Each location's count for a day after each vintage. Takes `summed` entries.
+
+    A part that a vintage leaves out keeps its last value.
+    """
+    is_blank, values = np.isnan(entries.value), np.nan_to_num(entries.value)
+    is_first = opens_run(part, entries.day)
+    if are_added:
+        changes, blanks = values, np.zeros(len(values))
+    else:
+        changes, blanks = _changes(values, is_first), _changes(is_blank.astype(float), is_first)
+    order = np.lexsort((entries.issued, entries.day, entries.owner))
+    entries = entries.take(order)
+    days: Ints = np.cumsum(opens_run(entries.owner, entries.day), dtype=np.int64)
+    running = (
+        pd.DataFrame({"count": changes[order], "blanks": blanks[order]}).groupby(days).cumsum()
+    )
+    entries = entries._replace(value=running["count"].mask(running["blanks"] > 0).to_numpy())
+    return entries.take(closes_run(days, entries.issued))
+
+
+def with_withdrawals(entries: Entries) -> Entries:
+    """For whole vintages, in order: a blank wherever a location's next one leaves a day out.
+
+    Days before a vintage's first are kept, as many publishers give only the recent past.
+    """
+    gone = []
+    bounds = np.append(np.flatnonzero(opens_run(entries.owner)), len(entries.owner)).tolist()
+    for own in (entries.take(slice(start, end)) for start, end in pairwise(bounds)):
+        releases, vintage = np.unique(own.issued, return_inverse=True)
+        first_day = np.full(len(releases), own.day.max())
+        np.minimum.at(first_day, vintage, own.day)
+        is_followed = ~closes_run(own.day) & (np.diff(vintage, append=0) == 1)
+        following = np.minimum(vintage + 1, len(releases) - 1)
+        is_gone = ~is_followed & (following > vintage) & (own.day >= first_day[following])
+        blank = own._replace(issued=releases[following], value=np.full(len(vintage), np.nan))
+        gone.append(blank.take(is_gone))
+    return entries.joined(*gone).sorted()
+
+
+def only_changes(entries: Entries) -> Entries:
+    """Of entries in order, those that say something new. The last of a day's vintages counts."""
+    entries = entries.take(closes_run(entries.owner, entries.day, entries.issued))
+    previous = np.roll(entries.value, 1)
+    is_same = (entries.value == previous) | (np.isnan(entries.value) & np.isnan(previous))
+    return entries.take(opens_run(entries.owner, entries.day) | ~is_same)
+
+
+def _changes(values: Floats, is_first: Bools) -> Floats:
+    return np.where(is_first, values, np.diff(values, prepend=0))

@@ -1,0 +1,72 @@
+"""One place under two spellings."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from pycovid.arrays import Ints
+from pycovid.reading.rows.entries import Entries, RowFindings
+from pycovid.reading.tables.locations import Locations
+from pycovid.reading.tables.table import group
+from pycovid.series.names import listed, spelling_key
+
+_MAX_NOTES = 5
+
+
+def merge_spellings(
+    entries: Entries, locations: Locations, findings: RowFindings, *, may_share_days: bool
+) -> tuple[Ints, Locations]:
+    """Each location's new position, once Córdoba and Cordoba are one, and the new locations.
+
+    Names that mostly report side by side could be two places, unless rows `may_share_days`.
+    """
+    names = locations.names
+    alike = defaultdict(list)
+    for owner, name in enumerate(names):
+        alike[spelling_key(name)].append(owner)
+    target = np.arange(len(names))
+    families = [owners for owners in alike.values() if len(owners) > 1]
+    if not families:
+        return target, locations
+
+    stated = entries.take(
+        np.isin(entries.owner, np.concatenate(families)) & ~np.isnan(entries.value)
+    )
+    stated = stated.sorted()
+    slots = group(stated.day, stated.issued)
+    bounds = np.searchsorted(stated.owner, np.arange(len(names) + 1))
+    notes = []
+    for owners in families:
+        own = {owner: slots[bounds[owner] : bounds[owner + 1]] for owner in owners}
+        main, *others = sorted(owners, key=lambda o: (_is_garbled(names[o]), -len(own[o])))
+        for other in others:
+            pair = f"{listed([names[main]])} and {listed([names[other]])}"
+            shared = np.isin(own[other], own[main]).sum()
+            if may_share_days or 2 * shared <= len(own[other]):
+                target[other] = main
+                notes.append(f"{pair} were taken as one location. If they are two, rename one.")
+            else:
+                notes.append(
+                    f"{pair} have counts on the same days, so they were kept apart. If they are "
+                    "parts of one location, give `add_rows=True`."
+                )
+    findings.notes += notes[:_MAX_NOTES]
+    if len(notes) > _MAX_NOTES:
+        findings.notes.append(f"The same was done for {len(notes) - _MAX_NOTES:,} more spellings.")
+
+    kept, position = np.unique(target, return_inverse=True)
+    renamed = {name: names[owner] for name, owner in zip(names, target.tolist(), strict=True)}
+    aliases = {alias: renamed[name] for alias, name in locations.aliases.items()}
+    return position, replace(
+        locations,
+        names=[names[owner] for owner in kept.tolist()],
+        aliases=aliases | {old: new for old, new in renamed.items() if old != new},
+        codes={renamed[name]: code for name, code in locations.codes.items()},
+        populations={renamed[name]: people for name, people in locations.populations.items()},
+    )
+
+
+def _is_garbled(name: str) -> bool:
+    return bool(re.search("[ÃÂ][^ -~]", name))
