@@ -7,8 +7,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from pycovid.arrays import BANDS
+from pycovid.epidemic.rates import rates_for
 from pycovid.errors import InputError
 from pycovid.evaluation.comparison import Comparison
+from pycovid.evaluation.r_scores import mean_delay
 from pycovid.report.style import ACCENT, DATA, ESTIMATE, draw_bands, new_figure
 
 _ROW_INCHES = 2.0
@@ -33,6 +35,8 @@ def comparison_figure(comparison: Comparison, last_day: int | None = None) -> Fi
 
     has_r = any("r" in table for table in tables.values())
     quantities = ["daily", "growth", "r"][: 2 + has_r]
+    last = (comparison.series.dates[-1] - comparison.day_zero).days
+    revealed = last + 1 - mean_delay(rates_for(comparison.assumptions, comparison.series))
     abreast, each = 2 if len(tables) > 3 else 1, len(quantities)
     rows = -(-len(tables) // abreast)
     period = "whole period" if last_day is None else f"days 0 to {len(dates) - 1}"
@@ -58,6 +62,7 @@ def comparison_figure(comparison: Comparison, last_day: int | None = None) -> Fi
         _title(growth, f"{method}: growth a day")
         if has_r:
             _title(own[2], f"{method}: R")
+            own[2].axvspan(revealed - 0.5, last + 0.5, color=DATA, alpha=0.12, linewidth=0)
         growth.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         growth.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     for panel in panels[each * len(tables) :]:
@@ -68,7 +73,9 @@ def comparison_figure(comparison: Comparison, last_day: int | None = None) -> Fi
         ncols=4,
         frameon=False,
         title=f"Days since {comparison.day_zero.date()}. Bands hold 68% and 95%. "
-        "Extreme values are off the scale.",
+        "Extreme values are off the scale."
+        + " R is by date of infection, and shaded days are too recent to tell."
+        * has_r,
     )
     return figure
 

@@ -116,6 +116,12 @@ class Quantities:
                 "This model dates R by the reports, so `delay` had no effect. For R by date of "
                 "infection, use `model='renewal'`.",
             )
+        intervals = {"generation_interval": self.rates.generation, "delay": self.rates.delay}
+        for name, interval in intervals.items():
+            if interval is None and f"{name}_uncertainty" in self.rates.yours:
+                yield Flag(
+                    "unused-uncertainty", f"Without `{name}`, `{name}_uncertainty` had no effect."
+                )
         yield from self._check_blanks(dates)
         total, ifr = np.median(self._basic["cumulative"][:, -1]), self.rates.assumptions.ifr
         if self._population and total > 0.9 * ifr * self._population:
