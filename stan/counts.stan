@@ -13,7 +13,15 @@ data {
   vector[days] day;                           // counted from day 0
   vector[2] prior_roughness;                  // lognormal (median, sd of the log)
   vector[2] prior_drop;                       // normal
+  vector[2] start_spread;                     // of the first growth rate, and of its first change
   real fixed_roughness;                       // or negative to estimate it
+
+  // Sudden turns in growth near the end. Each comes as its effect on the log trend.
+  vector[days] held_turn;                     // one whose size is given
+  int<lower=0> turns;                         // those whose size is sought
+  matrix[days, turns] turn_shape;
+  vector[turns] turn_centre;                  // Student t
+  vector[turns] turn_scale;
 }
 transformed data {
   int K = pieces + order - 1;
@@ -32,6 +40,7 @@ parameters {
   real log_duration;
   #include observation/parameters.stan
   real log_roughness;
+  vector[turns] turn;
 }
 transformed parameters {
   real drop = drop_tenths / 10;
@@ -41,15 +50,21 @@ transformed parameters {
   #include observation/transformed_parameters.stan
 }
 model {
-  vector[days] trend = exp(spline(coefficient, basis, covering)
-                           + slowdown(day, drop, slowdown_day, slowdown_duration));
+  vector[days] log_trend = spline(coefficient, basis, covering)
+                           + slowdown(day, drop, slowdown_day, slowdown_duration) + held_turn;
+  if (turns > 0) {
+    log_trend += turn_shape * turn;
+    target += student_t_lpdf(turn | 4, turn_centre, turn_scale);
+  }
+  vector[days] trend = exp(log_trend);
   #include observation/likelihood.stan
 
   vector[K - 1] growth = (coefficient[2 : K] - coefficient[1 : K - 1]) / spacing;
-  target += normal_lpdf(growth[1] | 0, 0.04) + normal_lpdf(growth[2] | growth[1], 0.015);
+  target += normal_lpdf(growth[1] | 0, start_spread[1])
+            + normal_lpdf(growth[2] | growth[1], start_spread[2]);
   // Heavy tails let growth hold steady for months and still turn quickly.
   target += student_t_lpdf(growth_shocks(growth, 0.5, 0.1) | 4, 0, roughness);
-  target += normal_lpdf(coefficient[1] | 0, 20);
+  target += normal_lpdf(coefficient[1] | 0, 20) - (K - 1) * log(spacing);  // with its Jacobian
   if (fixed_roughness < 0) {
     target += normal_lpdf(log_roughness | log(prior_roughness[1]), prior_roughness[2]);
   } else {

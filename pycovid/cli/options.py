@@ -25,6 +25,10 @@ def model_option(text: str, *names: str, **details: Any) -> Any:
     return _option(_MODEL, text, *names, **details)
 
 
+def _last_days(text: str, *names: str, **details: Any) -> Any:
+    return _option("The last reports", text, *names, **details)
+
+
 def data_option(text: str, metavar: str, *names: str) -> Any:
     return _option("Data", text, *names, metavar=metavar)
 
@@ -77,7 +81,29 @@ class ModelOptions:
         ),
     ] = None
     incomplete_days: Annotated[
-        int | None, model_option("Treat the last N days as not yet fully reported.", metavar="N")
+        int | None, _last_days("Treat the last N days as not yet fully reported.", metavar="N")
+    ] = None
+    zeros: Annotated[
+        str | None,
+        _last_days(
+            "Whether a 0 is a count, or a day without a report.",
+            metavar="auto|real|unreported",
+            show_default="auto",
+        ),
+    ] = None
+    backlog: Annotated[
+        list[str] | None,
+        _last_days("A report that holds older counts. Repeatable.", metavar="YYYY-MM-DD"),
+    ] = None
+    face_value: Annotated[
+        bool, _last_days("Believe the last two weeks' reports, however odd.", "--face-value")
+    ] = False
+    no_nowcast: Annotated[
+        bool, _last_days("Do not allow for the late reports that vintages show.", "--no-nowcast")
+    ] = False
+    report_delay: Annotated[
+        str | None,
+        _last_days("Days that a count takes to be reported, without vintages.", metavar="MEAN,SD"),
     ] = None
     quick: Quick = False
     engine: EngineName = "auto"
@@ -88,6 +114,10 @@ class ModelOptions:
         from pycovid.models.registry import fit_options
 
         chosen = given(**vars(self))
+        chosen["nowcast"] = not chosen.pop("no_nowcast")
+        if (delay := self.report_delay) is not None:
+            complaint = f"--report-delay takes MEAN,SD in days, such as 5,3, not {delay!r}."
+            chosen["report_delay"] = parse_pair(delay, complaint)
         priors = {}
         for text in chosen.pop("prior", []):
             name, _, numbers = text.partition("=")

@@ -3,18 +3,21 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from pycovid.arrays import Floats
-from pycovid.flags import Flag
+from pycovid.flags import Flag, note
 from pycovid.models.protocol import Task
+from pycovid.series.completeness import Completeness
 
 _WEEK = 7
 _MOST_THIN_WEEKS = 3
 _THIN_SHARE = 1 / 3  # a fall of 16% a day, which an epidemic seldom manages
+_NOTABLY_LATE = 0.1  # of a count
 _STEADY_WEEK = 30  # counts; with fewer, chance alone makes such falls
 
 
-def check_ends(task: Task) -> Iterator[Flag]:
+def check_ends(task: Task, has_reporting: bool = False) -> Iterator[Flag]:
     series, threshold = task.series, task.options.threshold
     if series.before >= threshold:
         yield Flag(
@@ -26,16 +29,44 @@ def check_ends(task: Task) -> Iterator[Flag]:
     if marked := task.options.incomplete_days:
         yield Flag(
             "incomplete",
-            f"The last {marked} day(s) were marked incomplete. Their counts were left out, and the "
-            "trend there is a projection.",
+            f"The counts from {task.dates[-marked].date()} on were marked incomplete and left out, "
+            "so the trend there is a projection.",
             is_warning=False,
         )
-    if thin := count_thin_days(series.evened()):
+    if series.completeness is not None:
+        yield from _check_late_reports(task, series.completeness, has_reporting)
+    # The reporting process has its own account of zeros, and of reports known to be late.
+    is_explained = has_reporting and (
+        series.completeness is not None or task.options.face_value or series.counts[-1] == 0
+    )
+    if not is_explained and (thin := count_thin_days(series.evened())):
         yield Flag(
             "thin-end",
             f"Reports from {series.dates[-thin].date()} on are under a third of the weeks before. "
             "If some have yet to arrive, the latest growth and R can be too low: add "
             f"`incomplete_days={thin + marked}`.",
+        )
+
+
+def _check_late_reports(task: Task, known: Completeness, has_reporting: bool) -> Iterator[Flag]:
+    series = task.series
+    dates = pd.date_range(known.first_date, periods=len(known.share))
+    share = pd.Series(known.share, dates).reindex(series.dates, fill_value=1.0)
+    is_short = (share - 1).abs() > _NOTABLY_LATE
+    if not is_short.any():
+        return
+    found = f"The last count is expected to be {share.iloc[-1]:.0%} of what it will become."
+    if has_reporting:
+        yield note(
+            "late-reports",
+            f"{found} The trend and its bands allow for that; `nowcast=False` turns this off.",
+        )
+    else:
+        days = len(share) - int(np.argmax(is_short)) + task.options.incomplete_days
+        yield Flag(
+            "late-reports",
+            f"{found} This model takes it as final, so the latest growth and R are wrong. Use "
+            f"`model='counts'`, which allows for late reports, or `incomplete_days={days}`.",
         )
 
 

@@ -1,27 +1,37 @@
 """From a series to checked posterior draws, the same way for every model."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from pycovid.arrays import Floats, bands
+from pycovid.arrays import Floats
 from pycovid.epidemic.assumptions import Assumptions
-from pycovid.errors import NothingToFit
+from pycovid.errors import FitError, NothingToFit
 from pycovid.flags import Flag
+from pycovid.models.counts.glance import Glance, glance_at
+from pycovid.models.counts.last_days import distinct_readings
+from pycovid.models.doubts import check_last_day, check_residuals, check_rivals
 from pycovid.models.ends import check_ends
 from pycovid.models.options import FitOptions
-from pycovid.models.protocol import Arrays, Progress, TakenReports, Task, growth_rate
+from pycovid.models.protocol import (
+    Arrays,
+    Findings,
+    Plan,
+    Progress,
+    TakenReports,
+    Task,
+    TrendModel,
+    growth_rate,
+)
 from pycovid.models.registry import find_model
-from pycovid.sampling.diagnostics import Diagnostics
+from pycovid.sampling.diagnostics import Diagnostics, worst_of
+from pycovid.sampling.engines.base import Engine
 from pycovid.sampling.engines.choose import choose_engine
-from pycovid.sampling.nuts import sample_posterior
+from pycovid.sampling.mixing import mixed
+from pycovid.sampling.nuts import CHAINS, Posterior, join_chains, sample_posterior
 from pycovid.series.counts import CountSeries
 from pycovid.series.window import find_day_zero
-
-_RIVAL_GAP = 0.02  # of growth a day
-_RIVAL_DAYS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,13 +59,56 @@ def estimate(
     progress: Progress,
     warm_start: Floats | None = None,
 ) -> Estimate:
-    engine = choose_engine(options.engine)
     model = find_model(options.model)
     complete = _without_last(series, options.incomplete_days)
     day_zero = find_day_zero(complete, options.threshold)
     task = Task(
         complete, day_zero, len(series) - day_zero, options, progress, warm_start, assumptions
     )
+    engine, glance = choose_engine(options.engine), _glance(task)
+    readings = distinct_readings(glance.readings) if glance and model.has_reporting else []
+
+    best = _sample(
+        model, replace(task, ending=readings[0].ending) if readings else task, engine, cores
+    )
+    others = [
+        _sample(
+            model, replace(task, ending=one.ending, constants=best.plan.constants), engine, cores
+        )
+        for one in readings[1:]
+    ]
+    values = _mix([best, *others], [one.chance for one in readings], options.seed)
+    flags = [flag for one in (best, *others) for flag in one.posterior.flags]
+    flags += [*best.plan.flags, *best.findings.flags, *best.doubts]
+    if glance:
+        flags += glance.flags if model.has_reporting else check_last_day(task, best.trend, glance)
+    flags += check_ends(task, model.has_reporting)
+    return Estimate(
+        day_zero=day_zero,
+        values=values,
+        constants=best.plan.constants,
+        reading=best.findings.reading,
+        mode=best.plan.modes[0].point,
+        components=best.findings.components,
+        selection=best.plan.selection,
+        diagnostics=worst_of([one.posterior.diagnostics for one in (best, *others)]),
+        engine=best.posterior.engine,
+        flags=_one_of_each(flags),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Sampled:
+    """A model's fit under one reading of the last reports."""
+
+    plan: Plan
+    posterior: Posterior
+    trend: list[Floats]
+    findings: Findings
+    doubts: tuple[Flag, ...]
+
+
+def _sample(model: TrendModel, task: Task, engine: Engine, cores: int) -> _Sampled:
     plan = model.search(task)
 
     def trend(values: Arrays) -> list[Floats]:
@@ -72,36 +125,53 @@ def estimate(
         plan.modes,
         watch,
         engine=engine,
-        seed=options.seed,
+        seed=task.options.seed,
         cores=cores,
-        quick=options.quick,
+        quick=task.options.quick,
         covariance=plan.covariance,
         max_gradients=plan.max_gradients,
         care=plan.care,
-        progress=progress,
+        variables=plan.variables,
+        progress=task.progress,
     )
     curves = trend(posterior.flat)
     findings = model.review(task, plan, posterior.values, curves)
     rivals = [growth_rate(trend(rival)) for rival in posterior.rivals]
-    flags = (
-        *posterior.flags,
-        *plan.flags,
-        *findings.flags,
-        *_check_rivals(growth_rate(curves), rivals, series.dates[day_zero:]),
-        *check_ends(task),
+    doubts = (
+        *check_rivals(growth_rate(curves), rivals, task.dates),
+        *check_residuals(task, findings.reading, np.median(curves[0], axis=0)),
     )
-    return Estimate(
-        day_zero=day_zero,
-        values=findings.values,
-        constants=plan.constants,
-        reading=findings.reading,
-        mode=plan.modes[0].point,
-        components=findings.components,
-        selection=plan.selection,
-        diagnostics=posterior.diagnostics,
-        engine=posterior.engine,
-        flags=flags,
-    )
+    return _Sampled(plan, posterior, curves, findings, doubts)
+
+
+def _glance(task: Task) -> Glance | None:
+    task.progress("reading the last days")
+    try:
+        return glance_at(task)
+    except (NothingToFit, FitError):  # the model itself may still manage, or will say why not
+        return None
+
+
+def _mix(fits: list[_Sampled], chances: list[float], seed: int) -> Arrays:
+    """The readings' (chain, draw, ...) values, in proportion to their chances."""
+    if len(fits) == 1:
+        return fits[0].findings.values
+    length = min(len(one.trend[0]) for one in fits) // CHAINS
+    draws = [
+        join_chains({name: kept[:, :length] for name, kept in one.findings.values.items()})
+        for one in fits
+    ]
+    values = mixed(draws, np.array(chances) / sum(chances), np.random.default_rng(seed))
+    return {name: kept.reshape(CHAINS, length, *kept.shape[1:]) for name, kept in values.items()}
+
+
+def _one_of_each(flags: list[Flag]) -> tuple[Flag, ...]:
+    """The first flag with each code, or its first warning."""
+    chosen: dict[str, Flag] = {}
+    for flag in flags:
+        if flag.code not in chosen or flag.is_warning > chosen[flag.code].is_warning:
+            chosen[flag.code] = flag
+    return tuple(chosen.values())
 
 
 def _without_last(series: CountSeries, days: int) -> CountSeries:
@@ -110,22 +180,3 @@ def _without_last(series: CountSeries, days: int) -> CountSeries:
     if not series.spans[:-days].any():
         raise NothingToFit(f"`incomplete_days={days}` leaves {series.name} with no reports.")
     return series.between(end=series.dates[-days - 1])
-
-
-def _check_rivals(growth: Floats, rivals: list[Floats], dates: pd.DatetimeIndex) -> Iterator[Flag]:
-    if not rivals:
-        return
-    ours = bands(growth)
-    apart = np.zeros(len(dates), bool)
-    for rival in rivals:
-        theirs = bands(rival)["median"]
-        outside = (theirs < ours["q2.5"]) | (theirs > ours["q97.5"])
-        apart |= outside & (np.abs(theirs - ours["median"]) > _RIVAL_GAP)
-    if np.count_nonzero(apart) >= _RIVAL_DAYS:
-        yield Flag(
-            "rival-modes",
-            "Another set of waves fits about as well but gives a different growth rate on "
-            f"{np.count_nonzero(apart)} days between {dates[apart][0].date()} and "
-            f"{dates[apart][-1].date()}. The bands leave it out, so they are too narrow there. "
-            "Compare with `model='counts'`.",
-        )

@@ -2,13 +2,16 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
+from typing import Any
 
 from pycovid.errors import InputError
 from pycovid.sampling.engines.base import ENGINES
+from pycovid.series.counts import parse_date
 
 D_METHODS = ("joint", "alternate")
+ZEROS = ("auto", "real", "unreported")
 MOST_COMPONENTS = 20
 
 
@@ -27,9 +30,14 @@ class FitOptions:
     penalty: float | None = None
     d_method: str = "joint"
     incomplete_days: int = 0
+    zeros: str = "auto"
+    backlog: tuple[str, ...] = ()  # dates
+    face_value: bool = False
+    nowcast: bool = True
+    report_delay: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
-        for name, choices in (("engine", ENGINES), ("d_method", D_METHODS)):
+        for name, choices in (("engine", ENGINES), ("d_method", D_METHODS), ("zeros", ZEROS)):
             self._require(name, getattr(self, name) in choices, f"one of {', '.join(choices)}")
         for name, low, high in (
             ("components", 1, MOST_COMPONENTS),
@@ -46,8 +54,14 @@ class FitOptions:
         if self.penalty is not None:
             self._require("penalty", _is_number(self.penalty) and self.penalty >= 0, "0 or more")
             object.__setattr__(self, "penalty", float(self.penalty))
-        priors = {name: _as_pair(name, pair) for name, pair in self.priors.items()}
+        priors = {name: _as_pair(f"The prior {name!r}", pair) for name, pair in self.priors.items()}
         object.__setattr__(self, "priors", priors)
+        is_many = isinstance(self.backlog, Iterable) and not isinstance(self.backlog, str)
+        given: Iterable[Any] = self.backlog if is_many else [self.backlog]
+        dates = [parse_date(one, "`backlog`") for one in given]
+        object.__setattr__(self, "backlog", tuple(sorted({str(one.date()) for one in dates})))
+        if self.report_delay is not None:
+            object.__setattr__(self, "report_delay", _as_pair("`report_delay`", self.report_delay))
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), sort_keys=True)
@@ -64,9 +78,9 @@ def _is_number(value: float) -> bool:
         return False
 
 
-def _as_pair(name: str, pair: tuple[float, float]) -> tuple[float, float]:
+def _as_pair(what: str, pair: tuple[float, float]) -> tuple[float, float]:
     try:
         first, second = map(float, pair)
     except (TypeError, ValueError):
-        raise InputError(f"The prior {name!r} takes two numbers, not {pair!r}.") from None
+        raise InputError(f"{what} takes two numbers, not {pair!r}.") from None
     return first, second

@@ -11,6 +11,7 @@ from pycovid.arrays import Floats, Ints
 from pycovid.epidemic.assumptions import Assumptions
 from pycovid.epidemic.infections import Infections
 from pycovid.flags import Flag
+from pycovid.models.observation.ending import Ending
 from pycovid.models.options import FitOptions
 from pycovid.models.priors import Priors
 from pycovid.sampling.engines.embedded import Density, Mode
@@ -33,6 +34,13 @@ class Task:
     progress: Progress
     warm_start: Floats | None = None  # the mode of an earlier fit of the same model
     assumptions: Assumptions = field(default_factory=Assumptions)
+    ending: Ending | None = None  # how to read the last reports; at face value by default
+    constants: Arrays | None = None  # of another reading's plan, which this one's must equal
+
+    @property
+    def dates(self) -> pd.DatetimeIndex:
+        """Those of the estimate: from day 0, incomplete days included."""
+        return pd.date_range(self.series.dates[self.day_zero], periods=self.days, name="date")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +55,8 @@ class Plan:
     covariance: Floats | None = None
     flags: tuple[Flag, ...] = ()
     care: Care | None = None
+    # Makes the model's variables from (draw, coordinate) points, where Stan's own will not do.
+    variables: Callable[[Floats], Arrays] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +83,7 @@ class TrendModel(ABC):
 
     priors: Priors  # those that a user can set, with their defaults
     dimensions: Dimensions  # of each kept variable, after chain and draw
+    has_reporting = False  # it includes the reporting process, and so can take any `Ending`
 
     @abstractmethod
     def search(self, task: Task) -> Plan:

@@ -3,10 +3,17 @@
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+import pandas as pd
+
+from pycovid.arrays import bands
+from pycovid.checks import check_whole
+from pycovid.models.registry import find_model
 from pycovid.results.storage import observed_dataset, open_fit, posterior_dataset, save_fit
 from pycovid.results.summary import Summary, summarise_fit
 from pycovid.results.tables import FitTables
 from pycovid.sampling.diagnostics import to_arviz
+from pycovid.sampling.nuts import join_chains
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,6 +35,34 @@ class Fit(FitTables):
         from pycovid.report.location import plot_location
 
         return plot_location(self)
+
+    def forecast(self, weeks: int = 4) -> pd.DataFrame:
+        """This model's own prediction of the counts, with the noise of their reporting.
+
+        `pycovid.forecast` combines it with other methods, and is more accurate.
+
+        Parameters
+        ----------
+        weeks
+            How far ahead, from the day after the last.
+
+        Returns
+        -------
+        DataFrame
+            The median and bands by quantity and date: "weekly" totals, dated by their last day,
+            and "daily" counts where the data are daily.
+        """
+        check_whole(weeks, "weeks", 1, 52)
+        estimate, rng = self._estimate, np.random.default_rng(self.options.seed)
+        counts = find_model(self.model).predict(
+            join_chains(estimate.values), estimate.constants, self.dates, 7 * weeks, rng
+        )
+        dates = pd.date_range(self.dates[-1], periods=7 * weeks + 1, name="date")[1:]
+        totals = counts.reshape(len(counts), weeks, 7).sum(axis=2)
+        tables = {"weekly": pd.DataFrame(bands(totals), dates[6::7])}
+        if self.series.spans[-1] == 1:
+            tables["daily"] = pd.DataFrame(bands(counts), dates)
+        return pd.concat(tables, names=["quantity"])
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a netCDF file that `pycovid.load_fit` opens."""

@@ -10,6 +10,7 @@ from pycovid.epidemic.assumptions import Assumptions
 from pycovid.epidemic.rates import with_shortcuts
 from pycovid.flags import warn_of
 from pycovid.models.estimate import estimate
+from pycovid.models.late_reports import ready_to_fit
 from pycovid.models.options import FitOptions
 from pycovid.models.protocol import Progress
 from pycovid.models.registry import fit_options
@@ -30,6 +31,11 @@ def fit(
     start: DateLike | None = None,
     end: DateLike | None = None,
     incomplete_days: int = 0,
+    zeros: str = "auto",
+    backlog: DateLike | Sequence[DateLike] = (),
+    face_value: bool = False,
+    nowcast: bool = True,
+    report_delay: tuple[float, float] | None = None,
     population: float | None = None,
     assumptions: Assumptions | None = None,
     disease: str | None = None,
@@ -81,10 +87,15 @@ def fit(
         penalty=penalty,
         d_method=d_method,
         incomplete_days=incomplete_days,
+        zeros=zeros,
+        backlog=backlog,
+        face_value=face_value,
+        nowcast=nowcast,
+        report_delay=report_delay,
     )
     shortcuts = {"disease": disease, "generation_interval": generation_interval, "delay": delay}
     assumptions = with_shortcuts(assumptions, shortcuts)
-    counts = as_series(series)
+    (counts,) = ready_to_fit([as_series(series)], options)
     if start is not None or end is not None:
         counts = counts.between(start, end)
     counts = counts.with_population(population)

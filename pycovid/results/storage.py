@@ -24,7 +24,7 @@ from pycovid.sampling.diagnostics import Diagnostics
 from pycovid.series.counts import CountSeries
 
 # A file holds parameters, not curves. Changing how curves follow from them changes the format.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 Opened = TypeVar("Opened", bound=FitTables)
 
@@ -71,7 +71,7 @@ def open_fit(path: str | PathLike[str], kind: type[Opened]) -> Opened:
                     f"{path} has format version {version}, and this pycovid reads up to "
                     f"{FORMAT_VERSION}. Upgrade pycovid to open it."
                 )
-            return _restore(tree.load(), kind)
+            return _restore(_upgraded(tree.load(), version), kind)
     except InputError:
         raise
     except (OSError, KeyError, ValueError, TypeError) as error:
@@ -103,6 +103,16 @@ def observed_dataset(series: CountSeries) -> xr.Dataset:
     )
 
 
+def _upgraded(tree: xr.DataTree, version: int) -> xr.DataTree:
+    """A file of an earlier format, as the current one would hold the same estimates."""
+    if version < 2:
+        tree.attrs["ess_tail_min"] = np.nan  # not checked
+        if tree.attrs["model"] == "counts":
+            no_turn = xr.zeros_like(tree["posterior"].to_dataset()["drop"])
+            tree["posterior/turn_day"] = tree["posterior/turn_size"] = no_turn
+    return tree
+
+
 def _arrays(tree: xr.DataTree, group: str) -> dict[str, Any]:
     return {str(name): array.values for name, array in tree.children[group].data_vars.items()}
 
@@ -128,7 +138,10 @@ def _restore(tree: xr.DataTree, kind: type[Opened]) -> Opened:
         components=int(about["components"]),
         selection=search.drop_vars("mode").to_dataframe(),
         diagnostics=Diagnostics(
-            float(about["rhat_max"]), float(about["ess_min"]), int(about["divergences"])
+            float(about["rhat_max"]),
+            float(about["ess_min"]),
+            int(about["divergences"]),
+            float(about["ess_tail_min"]),
         ),
         engine=about["engine"],
         flags=tuple(Flag(**flag) for flag in json.loads(about["flags"])),

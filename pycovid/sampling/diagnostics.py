@@ -1,30 +1,37 @@
 """Convergence, judged by ArviZ. The only module that knows its two generations."""
 
 import warnings
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass
 from typing import Any
 
 import numpy as np
 
-from pycovid.arrays import Floats
-from pycovid.sampling.screening import suspects
+from pycovid.arrays import Bools, Floats, bands
+from pycovid.sampling.screening import suspects, tail_suspects
 
 MAX_RHAT = 1.05
 MIN_ESS = 200
+MIN_TAIL_ESS = 100  # the edge of a 95% band is then good to about a tenth of its half-width
 
 
 @dataclass(frozen=True)
 class Diagnostics:
-    """The worst rank-normalised split R-hat and bulk ESS. Both are NaN without sampling."""
+    """The worst rank-normalised split R-hat and ESS. Each is NaN if it was not checked."""
 
     rhat_max: float = np.nan
     ess_min: float = np.nan
     divergences: int = 0
+    ess_tail_min: float = np.nan
 
     @property
     def converged(self) -> bool:
-        return self.rhat_max <= MAX_RHAT and self.ess_min >= MIN_ESS
+        return self.rhat_max <= MAX_RHAT and self.sufficiency >= 1
+
+    @property
+    def sufficiency(self) -> float:
+        """The effective draws as a share of those wanted, in the bulk or the tails if fewer."""
+        return float(np.fmin(self.ess_min / MIN_ESS, self.ess_tail_min / MIN_TAIL_ESS))
 
 
 def diagnose(draws: Floats, divergences: int = 0) -> Diagnostics:
@@ -34,12 +41,33 @@ def diagnose(draws: Floats, divergences: int = 0) -> Diagnostics:
     usable = np.isfinite(draws).all(axis=(0, 1)) & (np.ptp(draws, axis=(0, 1)) > 0)
     columns = np.moveaxis(draws[..., usable], -1, 0).copy()
     if not len(columns):
-        return Diagnostics(np.inf, 0.0, divergences)
+        return Diagnostics(np.inf, 0.0, divergences, 0.0)
     with np.errstate(divide="ignore", invalid="ignore"):
-        columns = columns[suspects(columns)]
+        columns, tails = columns[suspects(columns)], columns[tail_suspects(columns)]
         rhat = max(np.nan_to_num(arviz.rhat(column), nan=np.inf) for column in columns)
         ess = min(np.nan_to_num(arviz.ess(column, method="bulk")) for column in columns)
-    return Diagnostics(float(rhat), float(ess), divergences)
+        tail = min(
+            np.nan_to_num(arviz.ess(column, method="tail", prob=(0.05, 0.95))) for column in tails
+        )
+    return Diagnostics(float(rhat), float(ess), divergences, float(tail))
+
+
+def worst_of(several: Sequence[Diagnostics]) -> Diagnostics:
+    rhat, ess, divergences, tail = np.array([astuple(one) for one in several]).T
+    return Diagnostics(
+        float(rhat.max()), float(ess.min()), int(divergences.sum()), float(tail.min())
+    )
+
+
+def moved_by_divergences(draws: Floats, divergent: Bools) -> Bools:
+    """Which columns of (draw, quantity) `draws` have a band that rests on divergent draws.
+
+    Where steps break down, the sampler visits too seldom. So count those draws three times, and
+    see whether the median or an edge of the 95% band moves by a quarter of the band's width.
+    """
+    now, tripled = bands(draws), bands(np.concatenate([draws, *2 * [draws[divergent]]]))
+    shifts = [np.abs(tripled[edge] - now[edge]) for edge in ("q2.5", "median", "q97.5")]
+    return np.max(shifts, axis=0) > (now["q97.5"] - now["q2.5"]) / 4
 
 
 def to_arviz(groups: Mapping[str, Any]) -> Any:

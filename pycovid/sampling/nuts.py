@@ -6,21 +6,31 @@ from typing import Any
 
 import numpy as np
 
-from pycovid.arrays import Floats
+from pycovid.arrays import Bools, Floats
 from pycovid.errors import FitError
 from pycovid.flags import Flag
-from pycovid.sampling.diagnostics import MAX_RHAT, MIN_ESS, Diagnostics, diagnose
+from pycovid.sampling.diagnostics import (
+    MAX_RHAT,
+    MIN_ESS,
+    MIN_TAIL_ESS,
+    Diagnostics,
+    diagnose,
+    moved_by_divergences,
+)
 from pycovid.sampling.engines.base import Chains, Engine, Run, gather
 from pycovid.sampling.engines.embedded import Density, Mode
 from pycovid.sampling.metric import covariance_at_mode, metric_from_draws
 
 Watch = Callable[[dict[str, Floats]], Floats]
+Variables = Callable[[Floats], dict[str, Floats]]
 
 CHAINS = 4
 _PILOT_DRAWS = 50
 _KEPT_DRAWS = 500  # a chain; longer ones are thinned
 _NEAR_BEST = 3.0  # of log density: a mode this close to the best gets a chain
 _APART_RHAT = 1.2
+_RULED_OUT = 10.0  # of log mass: a chain's own is too rough to dismiss one that is closer
+_MANY_DIVERGENCES = 0.1
 
 
 @dataclass(frozen=True)
@@ -64,21 +74,30 @@ def sample_posterior(
     covariance: Floats | None = None,
     max_gradients: int = 400_000,
     care: Care | None = None,
+    variables: Variables | None = None,
     progress: Callable[[str], None] = lambda message: None,
 ) -> Posterior:
     """Sample until every column of `watch(draws)` has converged, or the gradients are spent.
 
     The bound counts gradients, not seconds, so that a seed gives the same result on any machine.
     `covariance` replaces the Hessian as the first metric. `quick` stops after a short pilot run.
+    `variables` makes the draws from (draw, coordinate) points, in place of the program's own.
     """
-    best = max(mode.log_density for mode in modes)
-    near = [mode for mode in modes if mode.log_density > best - _NEAR_BEST][: 1 if quick else 3]
+
+    def values_of(chains: Chains, keep: Any) -> dict[str, Floats]:
+        draws = chains.values[keep]
+        if variables is None:
+            return gather(chains.names, draws)
+        made = variables(draws[..., : density.size].reshape(-1, density.size))
+        return {name: one.reshape(draws.shape[:-1] + one.shape[1:]) for name, one in made.items()}
+
+    near = near_best(modes)[: 1 if quick else 3]
     care = care or Care()
     walk = _Walk(density, near, covariance, engine, care, seed, cores)
     progress("warming up")
     pilot = walk.advance(_PILOT_DRAWS, care.max_depth - 1)
     if quick:
-        return Posterior(gather(pilot.names, pilot.values), Diagnostics(), engine.label, (_QUICK,))
+        return Posterior(values_of(pilot, ...), Diagnostics(), engine.label, (_QUICK,))
 
     rivals: list[dict[str, Floats]] = []
     kept, latest = None, pilot
@@ -90,20 +109,28 @@ def sample_posterior(
         kept = _joined(kept, latest)
         length = kept.values.shape[1]
         room = int((max_gradients - walk.gradients) / (CHAINS * latest.leapfrogs.mean()))
-        values = gather(kept.names, kept.values[:, :: -(-length // _KEPT_DRAWS)])
+        thinned = np.s_[:, :: -(-length // _KEPT_DRAWS)]
+        values = values_of(kept, thinned)
         watched = watch(join_chains(values))
-        watched = watched.reshape(CHAINS, -1, watched.shape[-1])
-        diagnostics = diagnose(watched, int(kept.divergent.sum()))
-        needed = length * (1.15 * MIN_ESS / max(diagnostics.ess_min, 1) - 1)
+        diagnostics = diagnose(
+            watched.reshape(CHAINS, -1, watched.shape[-1]), int(kept.divergent.sum())
+        )
+        needed = length * (1.15 / max(diagnostics.sufficiency, 1 / MIN_ESS) - 1)
         hopeless = regrouped and walk.gradients > max_gradients / 3 and needed > 4 * room
         if diagnostics.converged or hopeless or room < length / 8:
-            flags = tuple(_doubts(diagnostics, kept))
+            flags = tuple(_doubts(diagnostics, watched, kept.divergent[thinned].ravel()))
             return Posterior(values, diagnostics, engine.label, flags, tuple(rivals))
         if diagnostics.rhat_max > _APART_RHAT and not regrouped and length > care.first_draws:
-            rivals = walk.regroup(kept)
+            rivals = [values_of(kept, chain) for chain in walk.regroup(kept)]
             latest, kept, regrouped = walk.advance(_PILOT_DRAWS, care.max_depth), None, True
             continue
         draws = min(int(np.clip(needed, 0.3 * length, 1.5 * length)), room)
+
+
+def near_best(modes: Sequence[Mode]) -> list[Mode]:
+    """The modes that are worth a chain, best first."""
+    ranked = sorted(modes, key=lambda mode: -mode.log_density)
+    return [mode for mode in ranked if mode.log_density > ranked[0].log_density - _NEAR_BEST]
 
 
 class _Walk:
@@ -157,8 +184,8 @@ class _Walk:
             guess = self._metrics[members][0]
             self._metrics[members] = metric_from_draws(self._density, draws, guess)
 
-    def regroup(self, chains: Chains) -> list[dict[str, Floats]]:
-        """Move chains that will not meet to the likeliest one's mode, and return its rivals."""
+    def regroup(self, chains: Chains) -> list[int]:
+        """Move chains that will not meet to the likeliest one's mode. Returns its rivals."""
         points = chains.values[..., : self._density.size]
         metrics = [
             metric_from_draws(self._density, draws, guess)
@@ -169,8 +196,8 @@ class _Walk:
         self._points = points[best, self._rng.choice(points.shape[1], CHAINS, replace=False)]
         self._metrics[:] = metrics[best]
         self._groups[:] = 0
-        likely = np.flatnonzero(log_mass > log_mass[best] - _NEAR_BEST)
-        return [gather(chains.names, chains.values[chain]) for chain in likely if chain != best]
+        likely = np.flatnonzero(log_mass > log_mass[best] - _RULED_OUT)
+        return [chain for chain in likely.tolist() if chain != best]
 
 
 def _mended(chains: Chains) -> Chains:
@@ -202,19 +229,21 @@ def _joined(earlier: Chains | None, later: Chains) -> Chains:
     return replace(later, **joined)
 
 
-def _doubts(diagnostics: Diagnostics, chains: Chains) -> Iterator[Flag]:
+def _doubts(diagnostics: Diagnostics, watched: Floats, divergent: Bools) -> Iterator[Flag]:
     if not diagnostics.converged:
         yield Flag(
             "not-converged",
             "The sampler did not settle, even after more effort, so the bands may be wrong "
             f"(R-hat {diagnostics.rhat_max:.2f}, wanted at most {MAX_RHAT}; "
-            f"{diagnostics.ess_min:.0f} effective draws, wanted {MIN_ESS}). "
+            f"{diagnostics.ess_min:.0f} effective draws, wanted {MIN_ESS}; "
+            f"{diagnostics.ess_tail_min:.0f} in the tails, wanted {MIN_TAIL_ESS}). "
             "Rely only on what stays the same with another `seed`.",
         )
-    if (share := chains.divergent.mean()) > 0.1:
+    share = divergent.mean()
+    if share > _MANY_DIVERGENCES or (share and moved_by_divergences(watched, divergent).any()):
         yield Flag(
             "divergences",
-            f"{share:.0%} of the sampler's steps broke down, so it may have missed some plausible "
+            f"{share:.1%} of the sampler's steps broke down, enough to have hidden some plausible "
             "curves. Treat the edges of the bands as approximate.",
         )
 

@@ -18,9 +18,24 @@ def suspects(draws: Floats) -> Ints:
     return np.unique([np.argsort(measure)[-_WORST:] for measure in measures])
 
 
-def _badness(draws: Floats) -> tuple[Floats, Floats]:
+def tail_suspects(draws: Floats) -> Ints:
+    """Those with the lowest tail ESS, which is that of being beyond the 5% or the 95% quantile."""
+
+    def slowness(rows: slice) -> list[Floats]:
+        low, high = np.quantile(draws[rows], [0.05, 0.95], axis=(1, 2), keepdims=True)
+        tails = (draws[rows] <= low, draws[rows] <= high)
+        return [np.fmax(*(_autocorrelation_time(_split(tail.astype(float))) for tail in tails))]
+
+    return np.argsort(np.nan_to_num(in_blocks(slowness, len(draws))[0]))[-_WORST:]
+
+
+def _split(draws: Floats) -> Floats:
     half = draws.shape[-1] // 2
-    split = np.concatenate([draws[..., :half], draws[..., -half:]], axis=1)
+    return np.concatenate([draws[..., :half], draws[..., -half:]], axis=1)
+
+
+def _badness(draws: Floats) -> tuple[Floats, Floats]:
+    split = _split(draws)
     bulk = _normal_scores(split)
     tails = _normal_scores(np.abs(split - np.median(split, axis=(1, 2), keepdims=True)))
     return np.maximum(_between_share(bulk), _between_share(tails)), _autocorrelation_time(bulk)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
 from pycovid.arrays import Bools, Floats
 
@@ -19,6 +20,7 @@ SCHEDULES = {  # weekdays with no report: chance
     (0, 5, 6): 0.1,
     (0, 1, 2, 4, 5, 6): 0.1,
 }
+DRIFT_SIZE, DRIFT_MEMORY = 0.1, 0.6
 MISSED_DAY_CHANCE = 0.015
 LARGEST_REVISION = 0.1  # share of the total so far
 
@@ -62,6 +64,12 @@ def realistic(expected: pd.Series, rng: np.random.Generator) -> CountsAndEvents:
         counts[day] += moved.sum()
         events[day] = "backlog" if is_backlog else "correction"
     return counts.astype(float), events
+
+
+def drifting(days: int, rng: np.random.Generator) -> Floats:
+    """A share reported that wanders around 1, by about a tenth, over a few days."""
+    shocks = rng.normal(0, DRIFT_SIZE * np.sqrt(1 - DRIFT_MEMORY**2), days)
+    return np.exp(lfilter([1], [1, -DRIFT_MEMORY], shocks))
 
 
 def _draw_silent_days(weekdays: np.ndarray, rng: np.random.Generator) -> Bools:

@@ -10,6 +10,7 @@ import pandas as pd
 from pycovid.epidemic.assumptions import Assumptions
 from pycovid.epidemic.rates import with_shortcuts
 from pycovid.errors import NothingToFit
+from pycovid.models.late_reports import ready_to_fit
 from pycovid.models.options import FitOptions
 from pycovid.models.registry import fit_options
 from pycovid.reading.convert import as_dataset
@@ -65,7 +66,7 @@ def fit_locations(
     warm_start: bool = False,
     report: bool = True,
 ) -> Fits:
-    chosen = with_one_population(list(dataset.values()), population)
+    chosen = ready_to_fit(with_one_population(list(dataset.values()), population), options)
     runtime = settle_runtime(options.engine, [options.model], folder.settings)
     options, assumptions = replace(options, engine=runtime.engine), assumptions or Assumptions()
     with folder.locked():

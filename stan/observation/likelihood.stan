@@ -1,5 +1,10 @@
 // Needs `trend`: the expected count on each of the `days`.
 vector[N] expected = sum_over_days(trend .* weekday[weekday_slot], first, last);
-vector[N] ordinary = negative_binomial_kernel(count, expected, dispersion[season] .* span);
-// Each report's probability over its probability as an outlier, which no parameter moves.
-target += sum(log(outlier_share + (1 - outlier_share) * exp(ordinary - stray_kernel)));
+if (is_late) {
+  expected = expected .* exp(log_share + share_doubt * share_error);
+}
+// The log of each report's probability over its probability as an outlier, which nothing moves.
+vector[N] ordinary = negative_binomial_kernel(count, expected, dispersion[season] .* span)
+                     - stray_kernel;
+target += dot_product(may_stray, log(outlier_share + (1 - outlier_share) * exp(ordinary)))
+          + dot_product(trusted, ordinary);

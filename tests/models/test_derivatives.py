@@ -36,6 +36,8 @@ def test_spline_derivatives_match_numerical_ones():
     rng = np.random.default_rng(0)
     values = {
         "coefficient": rng.normal(3, 0.5, (4, 16)),
+        "turn_day": np.full(4, 30.3),
+        "turn_size": np.array([0.0, 0.2, -0.1, 0.0]),
         "drop": rng.normal(0.2, 0.1, 4),
         "slowdown_day": rng.uniform(0, 20, 4),
         "slowdown_duration": rng.uniform(2, 8, 4),

@@ -1,63 +1,141 @@
 """One series, made ready for the count model's Stan program."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from pycovid.arrays import Floats
-from pycovid.models.counts.curve import DEGREE, spline
+from pycovid.arrays import Floats, Ints
+from pycovid.models.counts.curve import DEGREE, spline, spline_trend, turn_shape
 from pycovid.models.observation.process import REPORTING_PRIORS, Reporting
 from pycovid.models.priors import Priors
-from pycovid.models.protocol import Task
+from pycovid.models.protocol import Arrays
 from pycovid.sampling.engines.base import Target
 from pycovid.sampling.engines.embedded import Density
 
-SPACING = 7  # days between knots
+WEEKLY, FINE = 7, 3  # days between knots
 COUNT_PRIORS: Priors = {"roughness": (0.008, 0.5), **REPORTING_PRIORS, "drop": (0.15, 0.15)}
+_OPENING = 3  # parameters
+
+
+@dataclass(frozen=True)
+class Turn:
+    """A sudden change in growth that may have happened. `day` is counted from day 0."""
+
+    day: float
+    chance: float
+    centre: float  # of the prior on its size
+    scale: float
 
 
 @dataclass(frozen=True, eq=False)
 class CountProblem:
+    """A point lists the spline, the opening, the reporting process, roughness, then any turns."""
+
     reporting: Reporting
-    data: dict[str, Any]
+    spacing: int = WEEKLY
 
-    @classmethod
-    def prepare(cls, task: Task) -> "CountProblem":
-        reporting = Reporting.of(task)
-        pieces = -(-reporting.length // SPACING)
-        priors = {**COUNT_PRIORS, **task.options.priors}
-        data = {
-            "pieces": pieces,
-            "spacing": SPACING,
+    @property
+    def pieces(self) -> int:
+        return -(-self.reporting.length // self.spacing)
+
+    @property
+    def knots(self) -> int:
+        return self.pieces + DEGREE
+
+    @cached_property
+    def days(self) -> Floats:
+        """The days of the trend, counted from day 0."""
+        origin = self.reporting.first_day - self.reporting.task.day_zero
+        return origin + np.arange(float(self.pieces * self.spacing))
+
+    @property
+    def constants(self) -> Arrays:
+        return {"origin": np.array(self.days[0]), "spacing": np.array(float(self.spacing))}
+
+    @cached_property
+    def data(self) -> dict[str, Any]:
+        priors = {**COUNT_PRIORS, **self.reporting.task.options.priors}
+        median, spread = priors["roughness"]
+        # Fine knots are for a series that weekly ones cannot follow, so less is assumed of it.
+        is_fine = self.spacing < WEEKLY
+        return {
+            "pieces": self.pieces,
+            "spacing": self.spacing,
             "order": DEGREE + 1,
-            "basis": spline(np.eye(DEGREE + 1), SPACING)(np.arange(SPACING)),
-            "day": np.arange(float(pieces * SPACING)) + reporting.first_day - task.day_zero,
-            **{f"prior_{name}": np.array(pair, float) for name, pair in priors.items()},
-            **reporting.stan_data(pieces * SPACING),
+            "basis": spline(np.eye(DEGREE + 1), self.spacing)(np.arange(self.spacing)),
+            "day": self.days,
+            "prior_roughness": np.array(
+                [2.5 * median, 2 * spread] if is_fine else [median, spread]
+            ),
+            "prior_drop": np.array(priors["drop"], float),
+            "start_spread": np.array([0.15, 0.05] if is_fine else [0.04, 0.015]),
+            **self.reporting.stan_data(len(self.days)),
         }
-        return cls(reporting, data)
 
-    def density(self, roughness: float | None = None) -> Density:
-        """The posterior, with the roughness held at a value if one is given."""
-        return Density(Target("counts", self.data | {"fixed_roughness": roughness or -1.0}))
+    def density(
+        self,
+        roughness: float | None = None,
+        turns: Sequence[Turn] = (),
+        held: tuple[float, float] = (0.0, 0.0),
+    ) -> Density:
+        """The posterior, with the sizes of `turns` to be found and a `held` (day, size) turn.
+
+        The roughness is held too, if one is given.
+        """
+        data = {
+            "fixed_roughness": roughness or -1.0,
+            "held_turn": held[1] * turn_shape(self.days - held[0]),
+            "turns": len(turns),
+            "turn_shape": turn_shape(self.days[:, None] - [turn.day for turn in turns]),
+            "turn_centre": np.array([turn.centre for turn in turns]),
+            "turn_scale": np.array([turn.scale for turn in turns]),
+        }
+        return Density(Target("counts", self.data | data))
 
     def start(self, roughness: float) -> Floats:
-        """A point near the mode, from a robust smoothing of the data."""
-        day = self.data["day"]
-        rate = self.reporting.rough_trend(len(day))
-        level = np.log(gaussian_filter1d(rate, 4, mode="nearest") + 0.2)
-        drop, time, duration = 0.15, 10.0, 4.5
-        level += drop * duration * np.logaddexp(0, (time - day) / duration)
-        centres = SPACING * (np.arange(self.data["pieces"] + DEGREE) - (DEGREE - 1) / 2)
+        """A point near the mode with no turn, from a robust smoothing of the data."""
+        rate = self.reporting.rough_trend(len(self.days))
+        level = np.log(gaussian_filter1d(rate, 4 * self.spacing / WEEKLY, mode="nearest") + 0.2)
+        drop, time, duration = self.data["prior_drop"][0], 10.0, 4.5
+        level += drop * duration * np.logaddexp(0, (time - self.days) / duration)
+        centres = self.spacing * (np.arange(self.knots) - (DEGREE - 1) / 2)
+        at_knots = np.interp(centres, np.arange(len(level)), level)
         return np.concatenate(
             [
-                gaussian_filter1d(
-                    np.interp(centres, np.arange(len(day)), level), 1, mode="nearest"
-                ),
+                gaussian_filter1d(at_knots, 1, mode="nearest"),
                 [10 * drop, time / 10, np.log(duration - 1.5)],
                 self.reporting.start(),
                 [np.log(roughness)],
             ]
         )
+
+    def recent_coordinates(self, days: int) -> Ints:
+        """Those of a point with no turn that the last `days` days can move."""
+        seasons, reporting = self.reporting.seasons, self.knots + _OPENING
+        if self.reporting.length <= days + 28:
+            return np.arange(reporting + 8 * seasons + 2)
+        return np.r_[
+            self.pieces - days // self.spacing : self.knots,
+            reporting + 7 * seasons - 7 : reporting + 7 * seasons,
+            reporting + 8 * seasons - 1 : reporting + 8 * seasons + 2,
+        ]
+
+    def values(self, points: Floats) -> Arrays:
+        """The model's variables, but for the turn, at (draw, coordinate) points with no turn."""
+        drop, time, duration = points[:, self.knots : self.knots + _OPENING].T
+        return {
+            "coefficient": points[:, : self.knots],
+            "drop": drop / 10,
+            "slowdown_day": 10 * time,
+            "slowdown_duration": 1.5 + np.exp(duration),
+            "roughness": np.exp(points[:, -1]),
+            **self.reporting.values(points[:, self.knots + _OPENING : -1]),
+        }
+
+    def trend(self, values: Arrays) -> Floats:
+        """By draw, from the first day of the reporting process."""
+        return spline_trend(values, self.days, self.days[0], self.spacing, 0)[0]

@@ -1,14 +1,19 @@
 """The reporting process in Python: the data and starting point of stan/observation/."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit, softmax
 
-from pycovid.arrays import Floats, Ints
+from pycovid.arrays import Bools, Floats, Ints
 from pycovid.errors import NothingToFit
-from pycovid.models.observation.reports import Reports, gather_backlogs, gather_batches
+from pycovid.models.observation.ending import Ending, plain_ending
+from pycovid.models.observation.left_out import log_stray
+from pycovid.models.observation.reports import Reports
 from pycovid.models.priors import Priors
 from pycovid.models.protocol import Arrays, Dimensions, Task
 
@@ -32,24 +37,28 @@ class Reporting:
     """
 
     task: Task
-    reports: Reports  # all of them, corrections included
-    used: Reports
-    backlog_days: Ints
+    ending: Ending
+    is_used: Bools  # by report: those that the Stan program is given
     first_day: int
 
     @classmethod
     def of(cls, task: Task) -> "Reporting":
         series = task.series
-        reports, backlog_days = gather_backlogs(gather_batches(series.counts, series.spans))
+        ending = task.ending or plain_ending(series, task.options)
         earliest = max(task.day_zero - _LEAD_IN, int(np.argmax(series.counts > 0)) - 7)
-        used = reports.where((reports.counts >= 0) & (reports.last >= earliest))
-        if np.count_nonzero(used.counts) < _FEWEST_REPORTS:
+        in_reach = ending.reports.last >= earliest
+        is_used = ending.used & in_reach
+        if np.count_nonzero(ending.reports.counts[is_used]) < _FEWEST_REPORTS:
             raise NothingToFit(
                 f"{series.name} has {series.quantity} in fewer than {_FEWEST_REPORTS} reports, "
                 "too few to show a trend."
             )
         # A first report can cover days before the series begins.
-        return cls(task, reports, used, backlog_days, int(min(used.first[0], task.day_zero)))
+        return cls(task, ending, is_used, int(min(ending.reports.first[is_used][0], task.day_zero)))
+
+    @cached_property
+    def used(self) -> Reports:
+        return self.ending.reports.where(self.is_used)
 
     @property
     def length(self) -> int:
@@ -61,35 +70,63 @@ class Reporting:
 
     def stan_data(self, days: int) -> dict[str, Any]:
         """What stan/observation/data.stan declares, for a trend of `days` days."""
-        used, day = self.used, np.arange(days)
-        season = np.minimum(day * self.seasons // self.length, self.seasons - 1)
-        weekday = (day + self.first_day + self.task.series.first_date.weekday()) % 7
-        # An outlier's size has a tail so heavy that none is a surprise, and none pulls the trend.
-        usual = used.usual_rate() * used.spans + 1
+        used, slot = self.used, self._weekday_slots(days)
+        share, doubt = self.ending.share[self.is_used], self.ending.doubt[self.is_used]
         priors = {**REPORTING_PRIORS, **self.task.options.priors}
         return {
             "days": days,
             "seasons": self.seasons,
-            "weekday_slot": 7 * season + weekday + 1,
+            "weekday_slot": slot + 1,
             "N": len(used.counts),
             "count": used.counts,
             "first": used.first - self.first_day + 1,
             "last": used.last - self.first_day + 1,
-            "season": season[used.last - self.first_day] + 1,
-            "log_stray": np.log(usual / ((used.counts + usual) * (used.counts + usual + 1))),
+            "season": slot[used.last - self.first_day] // 7 + 1,
+            "log_stray": log_stray(used.counts, used.usual_rate() * used.spans),
+            "trusted": self.ending.trusted[self.is_used].astype(float),
+            "is_late": int(self.task.series.completeness is not None),
+            "log_share": np.log(share),
+            "share_doubt": doubt,
             "prior_outlier": np.array(priors["outlier"], float),
         }
 
     def start(self) -> Floats:
         """A likely value of stan/observation/parameters.stan."""
         return np.concatenate(
-            [np.zeros(7 * self.seasons), np.full(self.seasons, np.log(0.4)), [-4.0]]
+            [np.zeros(7 * self.seasons), np.full(self.seasons, np.log(0.4)), [-4.0, 0.0]]
         )
 
     def rough_trend(self, days: int) -> Floats:
         """The running median of the counts on each day, from which a model can start."""
         middle = (self.used.first + self.used.last) / 2 - self.first_day
-        return np.interp(np.arange(days), middle, self.used.usual_rate(5))
+        eventual = replace(self.used, counts=self.used.counts / self.ending.share[self.is_used])
+        return np.interp(np.arange(days), middle, eventual.usual_rate(5))
+
+    def values(self, points: Floats) -> Arrays:
+        """What stan/observation/transformed_parameters.stan makes of (draw, parameter) points."""
+        weekdays = 7 * self.seasons
+        cycles = points[:, :weekdays].reshape(len(points), self.seasons, 7)
+        return {
+            "outlier_share": expit(points[:, -2]),
+            "dispersion": 1 / (np.exp(2 * points[:, weekdays:-2]) + 1e-4),
+            "weekday": 7 * softmax(cycles, axis=-1).reshape(len(points), weekdays),
+        }
+
+    def expectation(self, values: Arrays, trend: Floats) -> Callable[[Ints, Ints], Floats]:
+        """The eventual count over each (first, last) day, by draw, for a trend from `first_day`."""
+        daily = trend * values["weekday"][:, self._weekday_slots(trend.shape[1])]
+        running = np.pad(np.cumsum(daily, axis=1), ((0, 0), (1, 0)))
+
+        def expected(first: Ints, last: Ints) -> Floats:
+            begin = np.maximum(first - self.first_day, 0)
+            return running[:, last - self.first_day + 1] - running[:, begin] + 1e-6
+
+        return expected
+
+    def _weekday_slots(self, days: int) -> Ints:
+        day = np.arange(days)
+        season = np.minimum(day * self.seasons // self.length, self.seasons - 1)
+        return 7 * season + (day + self.first_day + self.task.series.first_date.weekday()) % 7
 
 
 def draw_reports(

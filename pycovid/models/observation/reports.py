@@ -12,7 +12,7 @@ _DISPERSION = 5.0  # generous, so that noise alone seldom makes a zero look impo
 _SURPRISE = 5.0  # minus the log probability beyond which zeros are not believed
 _WEEK = 7
 _STEADY_RATE = 2.0  # a day; below it, a long run of zeros can be an epidemic dying out
-_LONGEST_HOLD = 21  # days
+LONGEST_HOLD = 21  # days
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +33,13 @@ class Reports:
 
     def where(self, keep: Bools) -> "Reports":
         return Reports(self.first[keep], self.last[keep], self.counts[keep])
+
+    def followed_by(self, later: "Reports") -> "Reports":
+        return Reports(
+            np.append(self.first, later.first),
+            np.append(self.last, later.last),
+            np.append(self.counts, later.counts),
+        )
 
     def merged(self, joins_next: Bools) -> "Reports":
         """Add each marked report to the one after it."""
@@ -72,11 +79,16 @@ def find_silent_days(counts: Floats) -> Bools:
     return silent
 
 
-def gather_batches(counts: Floats, spans: Ints) -> Reports:
-    """The reports, with silent days added to the report that makes up for them, or left out."""
+def as_published(counts: Floats, spans: Ints) -> Reports:
     last = np.flatnonzero(spans)
-    reports = Reports(last + 1 - spans[last], last, counts[last])
-    silent = find_silent_days(counts)[last]
+    return Reports(last + 1 - spans[last], last, counts[last])
+
+
+def gather_batches(counts: Floats, spans: Ints, silent: Bools | None = None) -> Reports:
+    """The reports, with silent days added to the report that makes up for them, or left out."""
+    reports = as_published(counts, spans)
+    last = reports.last
+    silent = (find_silent_days(counts) if silent is None else silent)[last]
     joins, unknown = np.zeros_like(silent), np.zeros_like(silent)
     for first, stop in _runs(reports.counts == 0):
         if not silent[first:stop].any():
@@ -92,8 +104,11 @@ def gather_batches(counts: Floats, spans: Ints) -> Reports:
     return reports.where(~unknown).merged(joins[~unknown])
 
 
-def gather_backlogs(reports: Reports) -> tuple[Reports, Ints]:
-    """Add to each dump the thin reports before it that it makes up for. Also returns its days."""
+def gather_backlogs(reports: Reports, until: float = np.inf) -> tuple[Reports, Ints]:
+    """Add to each dump before day `until` the thin reports that it makes up for.
+
+    Also returns the days of those dumps.
+    """
     # The window is four weeks, not a number of reports: weekly ones would stretch it over a wave.
     rates = pd.Series(reports.counts / reports.spans, pd.to_timedelta(reports.last, unit="D"))
     usual = rates.rolling("29D", center=True).median().to_numpy()
@@ -102,10 +117,11 @@ def gather_backlogs(reports: Reports) -> tuple[Reports, Ints]:
     variance = expected + expected**2 / (4 * _DISPERSION * reports.spans)
     joins = np.zeros(len(excess), bool)
     dumps = []
-    for dump in np.flatnonzero((excess > expected) & (excess > 4 * np.sqrt(variance))).tolist():
-        before = np.arange(dump - 1, max(dump - 1 - _LONGEST_HOLD, -1), -1)
+    is_dump = (excess > expected) & (excess > 4 * np.sqrt(variance)) & (reports.last < until)
+    for dump in np.flatnonzero(is_dump).tolist():
+        before = np.arange(dump - 1, max(dump - 1 - LONGEST_HOLD, -1), -1)
         unbroken = np.cumsum(reports.spans[before]) == reports.first[dump] - reports.first[before]
-        before = before[unbroken & (reports.first[before] >= reports.first[dump] - _LONGEST_HOLD)]
+        before = before[unbroken & (reports.first[before] >= reports.first[dump] - LONGEST_HOLD)]
         if len(before) < 3:
             continue
         deficit = -np.cumsum(excess[before])

@@ -1,18 +1,20 @@
 """Telling the user what a count model made of each report."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit, logit
 
-from pycovid.arrays import Bools, Floats, Ints
+from pycovid.arrays import Bools, Floats
 from pycovid.flags import Flag, note
+from pycovid.models.observation.ending import RECENT_DAYS, Cause
+from pycovid.models.observation.left_out import log_negative_binomial
 from pycovid.models.observation.process import Reporting
-from pycovid.models.observation.reports import Reports
 from pycovid.models.options import FitOptions
 from pycovid.models.protocol import Arrays, TakenReports
 from pycovid.sampling.nuts import join_chains
+from pycovid.series.describe import counted
 
 _LARGE_SHARE = 0.15
 _STALE_DAYS = 14
@@ -22,36 +24,49 @@ def review_reports(
     reporting: Reporting, values: Arrays, trend: Floats
 ) -> tuple[TakenReports, tuple[Flag, ...]]:
     """What became of each report, given some draws and their `trend` from `first_day`."""
-    task, used = reporting.task, reporting.used
-    reports = reporting.reports.where(reporting.reports.last >= task.day_zero)
-    data = reporting.stan_data(trend.shape[1])
-    daily = trend * values["weekday"][:, data["weekday_slot"] - 1]
-    running = np.pad(np.cumsum(daily, axis=1), ((0, 0), (1, 0)))
-
-    def expected(first: Ints, last: Ints) -> Floats:
-        begin = np.maximum(first - reporting.first_day, 0)
-        return running[:, last - reporting.first_day + 1] - running[:, begin] + 1e-6
-
-    strays = used.last[_is_outlier(used, data, values, expected(used.first, used.last))]
-    aside = (reports.counts < 0) | np.isin(reports.last, strays)
-    excess = aside * (reports.counts - expected(reports.first, reports.last).mean(axis=0))
+    task, ending = reporting.task, reporting.ending
+    expected = reporting.expectation(values, trend)
+    # Zeros that mean no report are not set aside: they are no reports at all.
+    is_shown = ending.reports.last >= task.day_zero
+    is_shown &= ~(ending.within(*ending.days) & (ending.cause is Cause.STOPPED))
+    is_aside = ending.left_out | (ending.reports.counts < 0)
+    is_aside[reporting.is_used] = _is_outlier(reporting, values, trend)
+    reports = ending.reports.where(is_shown)
+    arrived = expected(reports.first, reports.last).mean(axis=0) * ending.share[is_shown]
+    excess = is_aside[is_shown] * (reports.counts - arrived)
 
     days = len(task.series) - task.day_zero
     reading = TakenReports(np.full(days, np.nan), np.zeros(days, np.int64), np.zeros(days))
     where = reports.last - task.day_zero
     reading.counts[where], reading.spans[where] = reports.counts, reports.spans
     reading.set_aside[where] = excess
-    return reading, tuple(_remarks(reporting, reading))
+    return reading, (*_remarks(reporting, reading), *_check_recent(reporting, reading))
 
 
-def _is_outlier(used: Reports, data: dict[str, Any], values: Arrays, expected: Floats) -> Bools:
-    from scipy.stats import nbinom  # slow to import
-
+def _is_outlier(reporting: Reporting, values: Arrays, trend: Floats) -> Bools:
+    used, data = reporting.used, reporting.stan_data(trend.shape[1])
+    mean = reporting.expectation(values, trend)(used.first, used.last) * np.exp(data["log_share"])
     size = values["dispersion"][:, data["season"] - 1] * used.spans
-    ordinary = nbinom.pmf(np.round(used.counts), size, size / (size + expected))
-    share = values["outlier_share"][:, None]
-    stray = share * np.exp(data["log_stray"])
-    return (stray / (stray + (1 - share) * ordinary)).mean(axis=0) > 0.5
+    odds = data["log_stray"] - log_negative_binomial(used.counts, mean, size)
+    chance = expit(odds + logit(values["outlier_share"][:, None])).mean(axis=0)
+    return (chance > 0.5) & (data["trusted"] == 0)
+
+
+def _check_recent(reporting: Reporting, reading: TakenReports) -> Iterator[Flag]:
+    """A run of outliers near the end may be a change that no reading caught."""
+    task, ending = reporting.task, reporting.ending
+    days = np.flatnonzero(reading.spans)
+    is_known = np.isin(days + task.day_zero, ending.reports.last[ending.left_out])
+    is_stray = (
+        (reading.set_aside[days] != 0) & ~is_known & (days >= len(reading.spans) - RECENT_DAYS)
+    )
+    if (is_stray[1:] & is_stray[:-1]).any():
+        yield Flag(
+            "recent-set-aside",
+            f"The reports of {_listed(task.series.dates[days[is_stray] + task.day_zero])} do not "
+            "fit the trend, which leaves them out. If they are right, the latest growth is wrong: "
+            "give `face_value=True`.",
+        )
 
 
 def _remarks(reporting: Reporting, reading: TakenReports) -> Iterator[Flag]:
@@ -61,10 +76,12 @@ def _remarks(reporting: Reporting, reading: TakenReports) -> Iterator[Flag]:
     if silent:
         yield note(
             "batches-read",
-            f"{silent} day(s) that report 0 were read as days without a report: they count "
-            "towards the next report if that makes up for them, and are otherwise left out.",
+            f"On {counted(int(silent), 'day')}, a 0 was read as no report. Such a day counts "
+            "towards the next report if that makes up for it, and is otherwise left out. If the "
+            "zeros are right, give `zeros='real'`.",
         )
-    if len(backlogs := reporting.backlog_days[reporting.backlog_days >= task.day_zero]):
+    pooled = reporting.ending.backlog_days
+    if len(backlogs := pooled[pooled >= task.day_zero]):
         yield note(
             "backlogs",
             f"The reports of {_listed(series.dates[backlogs])} make up for thin ones just before, "
@@ -79,8 +96,8 @@ def _remarks(reporting: Reporting, reading: TakenReports) -> Iterator[Flag]:
         )
         yield Flag(
             "set-aside",
-            f"{aside.sum()} report(s) look like backlogs or corrections, and do not bend the "
-            f"trend: {_listed(dates[aside])}.{advice * large}",
+            f"The trend leaves out {counted(int(aside.sum()), 'report')} as unlike the rest, "
+            f"through a backlog, a gap or a correction: {_listed(dates[aside])}.{advice * large}",
             is_warning=large,
         )
     informative = reporting.used.last[

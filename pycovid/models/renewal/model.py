@@ -26,6 +26,7 @@ _FIRST_ROUGHNESS = 0.025
 
 
 class RenewalModel(TrendModel):
+    has_reporting = True
     priors = RENEWAL_PRIORS
     dimensions: Dimensions = {
         "log_infections": ("knot",),

@@ -38,7 +38,10 @@ class RenewalProblem:
     def prepare(cls, task: Task) -> "RenewalProblem":
         reporting = Reporting.of(task)
         generation, delay = intervals_by_day(task.assumptions, task.series)
-        spacing, days = choose_spacing(reporting, delay), reporting.length
+        spacing = (
+            int(task.constants["spacing"]) if task.constants else choose_spacing(reporting, delay)
+        )
+        days = reporting.length
         # Knots reach back to the infections behind the first reports. Earlier growth is steady.
         knots = max(int(np.ceil((days - 1 + moments(delay)[0]) / spacing)) + 1, 4)
         first_knot = -(knots - 1) * spacing

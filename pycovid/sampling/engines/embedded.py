@@ -1,6 +1,7 @@
 """Stan in this process, with no compiler. The only module that knows stanli."""
 
 import functools
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,7 +37,7 @@ class Density:
             value, gradient = self._model.log_prob_grad(point)
         except RuntimeError:
             return -np.inf, np.zeros(self.size)
-        if np.isfinite(value + gradient.sum()):
+        if math.isfinite(value + gradient.sum()):
             return value, gradient
         return -np.inf, np.zeros(self.size)
 

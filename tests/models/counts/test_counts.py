@@ -1,14 +1,20 @@
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 import pytest
 from known_truth import growth_of, in_batches, overdispersed, series_of, swell
 from scipy import special, stats
 from scipy.interpolate import BSpline
 from stan_values import values_at
 
-from pycovid.models.counts.problem import CountProblem
+from pycovid.models.counts.problem import CountProblem, Turn
+from pycovid.models.observation.ending import plain_ending
+from pycovid.models.observation.process import Reporting
 from pycovid.models.options import FitOptions
 from pycovid.models.protocol import Task
 from pycovid.results.fitting import fit_series
+from pycovid.series.completeness import Completeness
 
 DAY = np.arange(196)
 TRUTH = growth_of(swell, DAY)
@@ -84,9 +90,13 @@ def test_incomplete_days_are_projected_whatever_they_report():
 
 def test_log_density_matches_scipy():
     counts = in_batches(overdispersed(swell, len(DAY)), DAY % 7 == 5)
-    series = series_of(counts, before=25)
-    problem = CountProblem.prepare(Task(series, 0, len(DAY), FitOptions(model="counts"), print))
-    density, used = problem.density(), problem.reporting.used
+    late = Completeness(pd.Timestamp("2020-09-11"), np.array([0.9, 0.7, 0.4]), np.full(3, 0.1))
+    series, options = series_of(counts, before=25, completeness=late), FitOptions(model="counts")
+    ending = plain_ending(series, options)
+    ending = replace(ending, trusted=ending.within(190, 195))
+    problem = CountProblem(Reporting.of(Task(series, 0, len(DAY), options, print, ending=ending)))
+    density = problem.density(turns=[Turn(180, 0.01, -0.1, 0.2)], held=(170, 0.02))
+    used = problem.reporting.used
     season = 2 * DAY // len(DAY)
 
     def expected_density(point):
@@ -95,14 +105,19 @@ def test_log_density_matches_scipy():
         width = v["slowdown_duration"]
         opening = -v["drop"] * width * np.logaddexp(0, (v["slowdown_day"] - DAY) / width)
         cycle = 7 * special.softmax(v["weekday_raw"].reshape(2, 7), axis=1)
-        daily = np.exp(BSpline(knots, v["coefficient"], 4)(DAY) + opening) * cycle[season, DAY % 7]
+        turns = 0.7 * np.logaddexp(0, (DAY[:, None] - [170, 180]) / 0.7) @ [0.02, *v["turn"]]
+        daily = np.exp(BSpline(knots, v["coefficient"], 4)(DAY) + opening + turns)
+        daily *= cycle[season, DAY % 7]
         mean = np.array(
             [daily[a : b + 1].sum() for a, b in zip(used.first, used.last, strict=True)]
         )
+        # Saturday's report comes with Sunday's, so the last covers two days.
+        mean[-2:] *= np.array([0.9, 0.55]) * np.exp(0.1 * v["share_error"])
         size = used.spans / (np.exp(2 * v["log_variation"]) + 1e-4)[season[used.last]]
         share = special.expit(v["outlier_logit"])
         ordinary = stats.nbinom.pmf(used.counts, size, size / (size + mean))
-        total = np.log((1 - share) * ordinary + share * np.exp(problem.data["log_stray"])).sum()
+        either = (1 - share) * ordinary + share * np.exp(problem.data["log_stray"])
+        total = np.log(np.where(used.last >= 190, ordinary, either)).sum()
 
         g = np.diff(v["coefficient"]) / 7
         shocks = np.diff(g)[1:] - 0.5 * np.diff(g)[:-1] + 0.1 * g[1:-1]
@@ -113,6 +128,7 @@ def test_log_density_matches_scipy():
             stats.norm.logpdf(v["log_roughness"], np.log(0.008), 0.5),
             stats.norm.logpdf([v["drop"], v["slowdown_day"]], [0.15, 10], [0.15, 20]),
             stats.norm.logpdf(np.log(width - 1.5), 1.1, 0.6),
+            stats.t.logpdf(v["turn"], 4, -0.1, 0.2) + stats.norm.logpdf(v["share_error"]),
             stats.norm.logpdf(weekday[0], 0, 0.3),
             stats.t.logpdf(weekday[1], 4, weekday[0], 0.12),
             stats.norm.logpdf(np.diff(v["log_variation"], prepend=np.log(0.25)), 0, [0.7, 0.35]),
@@ -120,6 +136,8 @@ def test_log_density_matches_scipy():
         ]
         return total + sum(np.sum(term) for term in terms)
 
-    points = problem.start(0.01) + np.random.default_rng(0).normal(0, 0.1, (4, density.size))
+    points = np.append(problem.start(0.01), 0) + np.random.default_rng(0).normal(
+        0, 0.1, (4, density.size)
+    )
     gaps = [density.value_and_gradient(point)[0] - expected_density(point) for point in points]
     assert np.ptp(gaps) < 1e-4
