@@ -2,9 +2,11 @@
 
 import csv
 import io
+import warnings
 from datetime import date, timedelta
 
 import numpy as np
+import pandas as pd
 
 from pycovid.reading.read import read
 
@@ -76,3 +78,26 @@ def assert_holds(dataset, counts):
         assert (series.first_date.date(), series.before) == (FIRST_DAY, 0)
         np.testing.assert_array_equal(series.counts, expected)
         assert (series.spans == 1).all()
+
+
+def read_quietly(source, **options):
+    """For tests of the counts alone. A frame goes through a CSV file."""
+    if isinstance(source, pd.DataFrame):
+        source = source.to_csv(index=False)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        return read(io.StringIO(source) if isinstance(source, str) else source, **options)
+
+
+def only(dataset):
+    assert not dataset.problems
+    (series,) = dataset.values()
+    return series
+
+
+def extent(series):
+    return str(series.first_date.date()), str(series.dates[-1].date())
+
+
+def said(dataset):
+    return " ".join(dataset.notes())

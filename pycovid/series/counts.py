@@ -23,10 +23,46 @@ DateLike: TypeAlias = str | date | pd.Timestamp
 class CountSeries:
     """One location's reports, on a calendar with no day left out.
 
-    `counts[t]` is the number newly reported on day t, or NaN without a report. `spans[t]` is the
-    number of days, ending on t, that the report covers: 1 for a daily count, 7 for a weekly total,
-    0 without a report. A day that no report covers is unknown. `before` is the total that had
-    accumulated before the first day.
+    Get one from `read`, `load` or `example`.
+
+    Parameters
+    ----------
+    name
+        The location.
+    first_date
+        The first day that a report covers.
+    counts
+        For each day, the number newly reported, or NaN without a report.
+    spans
+        For each day, how many days its report covers, ending on it: 1 for a daily count, 7 for a
+        weekly total, 0 without a report. A day that no report covers is unknown.
+    before
+        The total that had accumulated before the first day.
+    population
+        The number of people, if it is known.
+    quantity
+        What is counted, such as "deaths" or "admissions".
+    completeness
+        How much of the latest counts has been reported, once that has been estimated.
+    vintages
+        What the counts were said to be on earlier days, if the source says. See `as_of`.
+    known_on
+        The day that was given to `as_of`.
+    code
+        The source's code for the location.
+    is_quantity_assumed
+        Whether the counts had no name, and were only taken for deaths.
+    disease
+        The disease whose rates apply unless others are given.
+
+    Examples
+    --------
+    >>> import pycovid
+    >>> summer = pycovid.example().between("1849-07-01", "1849-09-30")
+    >>> len(summer), summer.quantity
+    (92, 'deaths')
+    >>> int(summer.daily.max())
+    1121
     """
 
     name: str
@@ -59,6 +95,7 @@ class CountSeries:
 
     @property
     def dates(self) -> pd.DatetimeIndex:
+        """Every day, from the first to the last."""
         return pd.date_range(self.first_date, periods=len(self), name="date")
 
     @property
@@ -72,14 +109,26 @@ class CountSeries:
         return pd.Series(self.before + np.nancumsum(self.counts), self.dates, name=self.name)
 
     def covered(self) -> Bools:
-        """Whether some report covers each day. The other days are unknown."""
+        """Whether some report covers each day.
+
+        Returns
+        -------
+        numpy.ndarray
+            False on the days that are unknown.
+        """
         covered = self.spans > 0
         for day in np.flatnonzero(self.spans > 1):
             covered[max(day + 1 - self.spans[day], 0) : day] = True
         return covered
 
     def evened(self) -> Floats:
-        """A count for every day: longer reports are shared equally, unknown days interpolated."""
+        """A count for every day.
+
+        Returns
+        -------
+        numpy.ndarray
+            Longer reports are shared equally among their days, and unknown days are interpolated.
+        """
         even = np.where(self.spans == 1, self.counts, np.nan)
         for day in np.flatnonzero(self.spans > 1):
             even[max(day + 1 - self.spans[day], 0) : day + 1] = self.counts[day] / self.spans[day]
@@ -87,7 +136,18 @@ class CountSeries:
         return np.interp(np.arange(len(self)), known, even[known])
 
     def between(self, start: DateLike | None = None, end: DateLike | None = None) -> "CountSeries":
-        """The reports from `start` to `end` inclusive. Earlier ones move into `before`."""
+        """The reports between two dates.
+
+        Parameters
+        ----------
+        start, end
+            The first and last date to keep. A weekly or monthly report is dated by its last day.
+
+        Returns
+        -------
+        CountSeries
+            Earlier reports move into its `before`.
+        """
         dates = self.dates
         inside = self.spans > 0
         earliest = None if start is None else parse_date(start, "`start`").toordinal()
@@ -152,7 +212,17 @@ class CountSeries:
         return series.between(date.fromordinal(vintages.start)) if vintages.start else series
 
     def with_population(self, population: float | None) -> "CountSeries":
-        """This series with `population` in place of its own, if one is given."""
+        """This series with another population.
+
+        Parameters
+        ----------
+        population
+            The number of people. With None, the series keeps its own.
+
+        Returns
+        -------
+        CountSeries
+        """
         if population is None:
             return self
         if not isinstance(population, Real) or not 1 <= population < math.inf:

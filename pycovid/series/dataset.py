@@ -57,8 +57,41 @@ class Reading:
 class Dataset(Mapping[str, CountSeries]):
     """Each location's series, by name. Lookup forgives case, accents and punctuation.
 
-    `problems` holds the locations that could not be read, each with its reason. They are left out
-    of the mapping, and looking one up raises that reason.
+    Get one from `read`. It works like a dictionary that cannot be changed.
+
+    Parameters
+    ----------
+    series
+        One for each location.
+    readings
+        How each source was understood.
+    problems
+        The locations that could not be read, each with its reason. They are left out of the
+        mapping, and looking one up raises that reason.
+    aliases
+        Other names, such as codes, each with the location that it stands for.
+    lacking
+        A sentence to add when a location is not found.
+    groups
+        Parts of a series, such as age groups. They can be looked up, but are not listed.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import pycovid
+    >>> table = pd.DataFrame(
+    ...     {
+    ...         "date": ["2024-01-01", "2024-01-01", "2024-01-02"],
+    ...         "as_of": ["2024-01-02", "2024-01-03", "2024-01-03"],
+    ...         "province": "Córdoba",
+    ...         "new_cases": [12, 30, 14],
+    ...     }
+    ... )
+    >>> data = pycovid.read(table)
+    >>> data["cordoba"].total
+    44.0
+    >>> data.as_of("2024-01-02")["cordoba"].total
+    12.0
     """
 
     def __init__(
@@ -71,7 +104,6 @@ class Dataset(Mapping[str, CountSeries]):
         *,
         groups: Iterable[CountSeries] = (),
     ) -> None:
-        # Parts of a series, such as age groups. They are not listed, or they would count twice.
         self._groups = {one.name: one for one in groups}
         self._lacking = lacking
         self._series = {one.name: one for one in series}
@@ -171,14 +203,34 @@ class Dataset(Mapping[str, CountSeries]):
         )
 
     def describe_line(self, chosen: Iterable[CountSeries] | None = None) -> str:
-        """What was understood, on one line. Gaps and the like are counted over `chosen`."""
+        """What was understood, on one line.
+
+        Parameters
+        ----------
+        chosen
+            The series whose dates, gaps and negative days are summed up. By default all.
+
+        Returns
+        -------
+        str
+        """
         files = " and ".join(reading.in_brief() for reading in self.readings)
         summary = summarise(list(self.values() if chosen is None else chosen))
         unread = f"; {counted(len(self.problems), 'location')} unreadable" * bool(self.problems)
         return f"Read {files or 'the example'}: {summary}{unread if chosen is None else ''}."
 
     def notes(self, chosen: Iterable[CountSeries] | None = None) -> list[str]:
-        """What the reader had to assume, about the file or about the `chosen` locations."""
+        """What the reader had to assume.
+
+        Parameters
+        ----------
+        chosen
+            The series whose own notes are wanted, besides those on the file. By default all.
+
+        Returns
+        -------
+        list of str
+        """
         wanted = set(self) if chosen is None else {series.name for series in chosen}
         notes = []
         for reading in self.readings:

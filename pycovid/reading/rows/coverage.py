@@ -53,8 +53,10 @@ def choose_coverage(
             f"`dated_by` is for dates, and these are {period}s. To say which day numbered weeks "
             "end on, give `date_format='iso'` for Sunday or `date_format='mmwr'` for Saturday."
         )
-    if period:
-        return months if period == "month" else Coverage("week", 0, _weeks_ending(dates[0], 0))
+    if period == "week":
+        return Coverage("week", 0, f"weeks ending on {_WEEKDAYS[dates[0].weekday()]}")
+    if period == "month":
+        return months
 
     is_opening = opens_period(name) if dated_by is None else dated_by == "start"
     if 28 <= step <= 31 and len({(day.year, day.month) for day in dates}) == len(dates):
@@ -77,12 +79,17 @@ def choose_coverage(
     shift = step - 1 if is_opening else 0
     note = f"The dates open their periods, so each report is dated by its last day. {_IF_ENDS}"
     is_weekly = step == 7 and len({day.weekday() for day in dates}) == 1
-    described = _weeks_ending(dates[0], shift) if is_weekly else "periods"
-    described += f", which {'start' if is_opening else 'end'} on their dates"
+    weekday = _WEEKDAYS[(dates[0].weekday() + shift) % 7]
+    if is_opening:
+        described = (
+            f"weeks from their date to {weekday}" if is_weekly else "periods from their date"
+        )
+    else:
+        described = (
+            f"weeks ending on their date, a {weekday}"
+            if is_weekly
+            else "periods ending on their date"
+        )
     if not (is_opening or dated_by or name.has("end|ending")):
-        described += " (or give `dated_by='start'`)"
+        described += ", unless you give `dated_by='start'`"
     return Coverage(None, shift, described, note if is_opening and not dated_by else None)
-
-
-def _weeks_ending(day: date, shift: int) -> str:
-    return f"weeks ending on {_WEEKDAYS[(day.weekday() + shift) % 7]}"

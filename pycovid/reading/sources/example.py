@@ -15,6 +15,17 @@ def example() -> CountSeries:
 
     From William Farr's Report on the Mortality of Cholera in England, 1848-49 (General Register
     Office, 1852), as transcribed by James Riley and published in the R package HistData.
+
+    Returns
+    -------
+    CountSeries
+        With the population of England and Wales in 1851.
+
+    Examples
+    --------
+    >>> import pycovid
+    >>> pycovid.example()
+    <CountSeries 'England, cholera 1849': 53,293 deaths, 1849-01-01 to 1849-12-31>
     """
     with (resources.files("pycovid.reading.sources") / "cholera_england_1849.csv").open(
         "rb"

@@ -15,6 +15,31 @@ def load(location: str, *, quantity: str = "deaths") -> CountSeries:
     """COVID-19 deaths or cases of a country ("Italy") or a US state ("Georgia, US").
 
     The files come from the folder in PYCOVID_DATA, else from the cache, else from a download.
+
+    Parameters
+    ----------
+    location
+        Its name. Case, accents and punctuation do not matter.
+    quantity
+        "deaths" or "cases".
+
+    Returns
+    -------
+    CountSeries
+        With the location's population.
+
+    Examples
+    --------
+    A small file laid out as JHU's stands in for the download here.
+
+    >>> import os, pathlib, tempfile, unittest.mock
+    >>> import pycovid
+    >>> rows = "Province/State,Country/Region,3/13/20,3/14/20,3/15/20\\n,Italy,1,3,6\\n"
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "time_series_covid19_deaths_global.csv").write_text(rows)
+    ...     with unittest.mock.patch.dict(os.environ, PYCOVID_DATA=folder):
+    ...         pycovid.load("italy")
+    <CountSeries 'Italy': 6 deaths, 2020-03-13 to 2020-03-15>
     """
     return load_dataset(quantity)[location]
 
