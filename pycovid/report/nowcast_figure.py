@@ -8,6 +8,7 @@ from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 from pycovid.prediction.nowcast.location import LocationNowcast
 from pycovid.report.style import ACCENT, DATA, ESTIMATE, draw_bands, new_figure, use_date_axis
 
+_DAYS_SHOWN = 56
 _DELAY_SHOWN = 0.01  # the delay is drawn until this share is outstanding
 
 
@@ -50,6 +51,9 @@ def _draw_complete(panel: Axes, part: LocationNowcast) -> None:
 def _draw_delay(panel: Axes, delays: pd.DataFrame) -> None:
     is_open = abs(1 - delays["cumulative"]) > _DELAY_SHOWN
     shown = delays.head(max(is_open[::-1].cummax().sum() + 1, 4))
+    # A thin tail would squeeze the bulk of the delay into a corner.
+    bulk = delays["delay"][delays["cumulative"] < 0.8].to_numpy().max(initial=0)
+    shown = shown[shown["delay"] <= max(delays["delay"].iloc[0] + _DAYS_SHOWN, 3 * bulk)]
     width = 0.8 * shown["delay"].diff().fillna(1).max()
     panel.bar(shown["delay"], shown["probability"], width, color=ESTIMATE, label="at this delay")
     panel.plot(shown["delay"], shown["cumulative"], ".-", ms=3, color=ACCENT, label="by then")

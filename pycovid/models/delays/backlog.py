@@ -73,7 +73,7 @@ class Backlog:
                 f"The last vintage is of {calendar.today.date()}, {days} days before "
                 f"{day.date()}. The nowcast is of the dates up to that vintage."
             )
-            return replace(self, flags=(*self.flags, Flag("old_vintage", message)))
+            return replace(self, flags=(*self.flags, Flag("old-vintage", message)))
         if days <= 0:
             return self
         # A week is awaited only once its usual day of publication has passed.
@@ -85,7 +85,7 @@ class Backlog:
         is_awaited = aged(self.is_awaited, False)
         is_awaited[self.first_age : self.first_age + new] = not is_final
         newest = calendar.newest + pd.Timedelta(days=new * calendar.period)
-        flags = tuple(flag for flag in self.flags if flag.code != "nothing_reported")
+        flags = tuple(flag for flag in self.flags if flag.code != "nothing-reported")
         later = Calendar(day, newest, calendar.period)
         return replace(
             self,

@@ -18,7 +18,7 @@ def history_flags(triangle: Triangle) -> list[Flag]:
     if days < _SHORT_DAYS or len(published) < _FEW_VINTAGES:
         flags.append(
             Flag(
-                "few_vintages",
+                "few-vintages",
                 f"The delay was learnt from only {len(published)} vintages over {days} days, which "
                 "is too little to check the bands. Add older vintages if you have them.",
             )
@@ -26,7 +26,7 @@ def history_flags(triangle: Triangle) -> list[Flag]:
     if oldest := _unfinished_age(triangle):
         flags.append(
             Flag(
-                "delay_unfinished",
+                "delay-unfinished",
                 f"Reports were still arriving after {oldest} days, the longest delay that the "
                 "file can show. Later ones are not allowed for, so the corrected counts are "
                 "probably too low. Add earlier dates if you have them.",
@@ -45,7 +45,7 @@ def awaited_note(calendar: Calendar, is_awaited: Bools) -> list[Flag]:
         f"Nothing has been published for {which}{dates[0].date()}. The nowcast there rests on the "
         "dates nearby."
     )
-    return [note("nothing_reported", message)]
+    return [note("nothing-reported", message)]
 
 
 def _unfinished_age(triangle: Triangle) -> int:

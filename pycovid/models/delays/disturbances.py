@@ -16,12 +16,18 @@ _NOTABLE_SHARE = 0.03  # of the recent counts
 _SURPRISE = 3.5  # standard deviations
 _MOSTLY_IN = 0.85  # of the last week's count
 _MOST_WIDENING = 0.6  # relative error added after a warning
+_NOTABLE_REWRITE = 0.25  # of the recent counts
 _STALL_SHARE, _STALL_EXPECTED = 0.05, 15  # so little of so many late reports is a stall
 
 _BUSIER = (
     "Far more late reports have arrived recently than the weeks before would suggest. If reporting "
     "has slowed, the corrected counts are too low; if an old backlog was cleared, they are too "
     "high. The bands have been widened. Ask the data's publisher what has changed."
+)
+_REWRITTEN = (
+    "The recent vintages rewrote many old counts, so the way of counting or dating them may have "
+    "changed. Earlier vintages may then be no guide to what is missing now, and the nowcast may "
+    "be far out. Ask the data's publisher what has changed."
 )
 _FALLEN = (
     "Even after the correction, the last week's counts fall suddenly. That may be real, but "
@@ -44,12 +50,14 @@ def disturbance(triangle: Triangle, share: Floats, stalled: int) -> tuple[list[F
             "paused. The nowcast takes the missing reports to be still to come. Run it again once "
             "they arrive."
         )
-        return [Flag("reports_paused", message)], 0.0
+        return [Flag("reports-paused", message)], 0.0
+    if _is_rewritten(triangle):
+        return [Flag("history-rewritten", _REWRITTEN)], _MOST_WIDENING
     change, fall = _recent_change(triangle), _sudden_fall(triangle, share)
     widening = min(max(abs(np.log(change)) / 2, -np.log(fall)), _MOST_WIDENING)
     if change != 1:
-        return [Flag("delays_changed", _BUSIER if change > 1 else _QUIETER)], widening
-    return [Flag("sudden_fall", _FALLEN)] * (fall != 1), widening
+        return [Flag("delays-changed", _BUSIER if change > 1 else _QUIETER)], widening
+    return [Flag("sudden-fall", _FALLEN)] * (fall != 1), widening
 
 
 def stalled_rows(triangle: Triangle, ladder: Ladder) -> int:
@@ -65,6 +73,13 @@ def stalled_rows(triangle: Triangle, ladder: Ladder) -> int:
             break
         stalled = rows if due >= _STALL_EXPECTED else stalled
     return stalled
+
+
+def _is_rewritten(triangle: Triangle) -> bool:
+    """Whether the last two weeks changed counts that were long settled, and by much."""
+    length = _RECENT_DAYS[-1] // triangle.period
+    recent_counts = np.nansum(abs(triangle.latest[: length + triangle.first_age]))
+    return bool(triangle.revisions.restated[-length:].sum() > _NOTABLE_REWRITE * recent_counts)
 
 
 def _recent_change(triangle: Triangle) -> float:
@@ -111,8 +126,8 @@ def _sudden_fall(triangle: Triangle, share: Floats) -> float:
 
     A hold-up that began within the week shows in no late report yet, only as a fall.
     """
-    ages = triangle.first_age + np.arange(_COMPARED_DAYS // triangle.period)
-    ages = ages.clip(max=len(share) - 1).reshape(-1, 7 // triangle.period)
+    since = triangle.first_age + np.arange(_COMPARED_DAYS // triangle.period)
+    ages = since.clip(max=len(share) - 1).reshape(-1, 7 // triangle.period)
     reported, weekly_share = triangle.latest[ages].sum(1).clip(0) + 0.5, share[ages].mean(1)
     if weekly_share[0] > _MOSTLY_IN or np.isnan(reported[:3]).any():
         return 1.0

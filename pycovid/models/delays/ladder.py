@@ -112,7 +112,7 @@ def _pooled(places: Sequence[Revisions]) -> Revisions:
         for name in ("added", "moved", "after")
     )
     gap = np.max([place.gap for place in places], axis=0)
-    return Revisions(added, moved, after, gap, places[0].edges)
+    return Revisions(added, moved, after, np.zeros(len(gap)), gap, places[0].edges)
 
 
 def _weekday(place: Revisions, prior: Floats, period: int) -> Floats:

@@ -10,6 +10,9 @@ from pycovid.models.delays.sums import fading, ratio
 
 _BLOCK_GROWTH = 0.3
 _LUMP_PENALTY = 2.0
+# A restatement changes dates this old by several times what a busy vintage does, and a few more.
+_OLD_DAYS, _RESTATEMENT, _SMALL_CHANGE = 7, 5, 30
+_FEWEST_COMPARED = 3  # vintages
 
 
 def block_edges(steps: int) -> Ints:
@@ -55,20 +58,27 @@ class Revisions:
     added: Floats
     moved: Floats  # additions and removals alike
     after: Floats
+    restated: Floats  # by row: changes that rewrote the past, and are left out of the above
     gap: Ints  # how many rows share each row's vintage
     edges: Ints
 
     @classmethod
-    def of(cls, known: Floats, gap: Ints, longest_gap: float) -> "Revisions":
-        """From `known[row, age]`. A step across more than `longest_gap` rows is a restatement."""
-        added = np.full_like(known[:, 1:], np.nan)
-        added[1:] = known[1:, 1:] - known[:-1, :-1]
-        added[gap > longest_gap] = np.nan
-        after = np.nan_to_num(np.maximum(known[:, 1:], added).clip(0))
-        added = np.nan_to_num(added)
-        edges = block_edges(added.shape[1])
-        sums = [np.add.reduceat(part, edges[:-1], axis=1) for part in (added, abs(added), after)]
-        return cls(sums[0], sums[1], sums[2], gap, edges)
+    def of(cls, known: Floats, gap: Ints, longest_gap: float, period: int) -> "Revisions":
+        """From `known[row, age]`. A step across more than `longest_gap` rows is not used."""
+        steps = np.full_like(known[:, 1:], np.nan)
+        steps[1:] = known[1:, 1:] - known[:-1, :-1]
+        steps[gap > longest_gap] = np.nan
+        totals = np.nan_to_num(np.maximum(known[:, 1:], steps).clip(0))
+        steps, edges = np.nan_to_num(steps), block_edges(steps.shape[1])
+        added, moved, after = (
+            np.add.reduceat(part, edges[:-1], axis=1) for part in (steps, abs(steps), totals)
+        )
+        is_old = edges[:-1] * period >= _OLD_DAYS
+        restated = _restated(moved[:, is_old].sum(axis=1), after[:, is_old].sum(axis=1), gap)
+        kept = 1 - ratio(restated, moved[:, is_old].sum(axis=1))[:, None]
+        # Its young dates hold the usual late reports too, which cannot be told apart.
+        after = np.where(is_old, after, after * kept)
+        return cls(added * kept, moved * kept, after, restated, gap, edges)
 
     def rate(self, half_life: float, weekday: Floats) -> Rate:
         """The rates on an average weekday, with older rows counting for less."""
@@ -81,9 +91,23 @@ class Revisions:
 
         misses = squared(self.added**2) - 2 * net * squared(self.added * after)
         misses += net**2 * squared(after**2)
+        # Where few vintages decide the rate, it follows them, and they seem to agree.
+        unspent = (1 - ratio(squared(after**2), total**2)).clip(0.1)
         return Rate(
             net=net,
             gross=ratio(fading(self.moved, half_life), total),
-            scatter=ratio(misses.clip(0), total**2),
+            scatter=ratio(misses.clip(0), total**2 * unspent**2),
             rarity=ratio(fading(after, half_life / 2), total**2, 1e9),
         )
+
+
+def _restated(moved: Floats, after: Floats, gap: Ints) -> Floats:
+    """How far each row's changes to old dates exceed anything that late reports would explain."""
+    rate = ratio(moved, after)
+    rows = np.flatnonzero(after > 0)
+    # Counted once for each vintage, however many rows it was spread over.
+    weights = np.cumsum(1 / gap[rows][np.argsort(rate[rows])])
+    if not len(rows) or weights[-1] < _FEWEST_COMPARED:
+        return np.zeros(len(moved))
+    busy = np.sort(rate[rows])[np.searchsorted(weights, min(0.9 * weights[-1], weights[-1] - 1.5))]
+    return (moved - _RESTATEMENT * busy * after - _SMALL_CHANGE / gap).clip(0)

@@ -57,5 +57,5 @@ def stated_backlog(series: CountSeries, today: pd.Timestamp, mean: float, sd: fl
         spread=Spread(np.ones(len(ages)), np.full(len(ages), _RELATIVE_ERROR**2)),
         usual_share=share,
         lag=(today - calendar.newest).days,
-        flags=(note("stated_delay", stated),),
+        flags=(note("stated-delay", stated),),
     )

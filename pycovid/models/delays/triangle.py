@@ -124,7 +124,7 @@ def arrange(series: CountSeries) -> Triangle:
     longest_gap = max(_LONGEST_GAP / period, 2 * np.median(np.diff(real)))
     return Triangle(
         calendar=calendar,
-        revisions=Revisions.of(known, gap, longest_gap),
+        revisions=Revisions.of(known, gap, longest_gap, period),
         newest=known[:, : REPLAYED_DAYS // period].copy(),
         latest=known[-1].copy(),
         is_published=is_published,

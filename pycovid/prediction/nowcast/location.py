@@ -83,7 +83,8 @@ class LocationNowcast:
         ]
         if len(self.delays) > 1:
             half, most = (_after(row[f"days_to_{share}_percent"]) for share in (50, 95))
-            lines.append(f"Half of the reports are in {half}, and 95% {most}.")
+            both = f"Half of the reports are in {half}, and 95% {most}."
+            lines.append(f"95% of the reports are in {most}." if half == most else both)
         lines += [f"{'Warning' if f.is_warning else 'Note'}: {f.message}" for f in self.flags]
         return "\n".join(lines)
 

@@ -20,17 +20,17 @@ def test_a_steady_delay_is_seldom_warned_of():
 @pytest.mark.parametrize(("slowdown", "days"), [(2, 21), (0.4, 14), (2, 7)])
 def test_a_changed_delay_is_warned_of(slowdown, days):
     found = codes(simulated(1, level=300, slowdown=slowdown, slow_days=days)[0])
-    assert found in (["delays_changed"], ["sudden_fall"] if days == 7 else None)
+    assert found in (["delays-changed"], ["sudden-fall"] if days == 7 else None)
 
 
 def test_a_fall_that_could_be_a_hold_up_is_warned_of():
     level = np.where(np.arange(60) < 53, 1000, 450)
-    assert codes(series_of(exact([0.2, 0.4, 0.6, 0.8], level=level))[0]) == ["sudden_fall"]
+    assert codes(series_of(exact([0.2, 0.4, 0.6, 0.8], level=level))[0]) == ["sudden-fall"]
 
 
 def test_a_file_younger_than_its_delay_is_warned_of():
     (series,) = series_of(exact(np.linspace(0.1, 1, 30), periods=12))
-    assert codes(series) == ["few_vintages", "delay_unfinished"]
+    assert codes(series) == ["few-vintages", "delay-unfinished"]
 
 
 @pytest.mark.parametrize(("kept", "words"), [(1, "only one version"), (3, "only 3 usable")])
@@ -71,7 +71,7 @@ def test_a_pause_in_reporting_is_warned_of_and_allowed_for():
     frozen = table[table["as_of"] == paused].set_index("date")["cases"]
     table["cases"] = table["cases"].where(table["as_of"] <= paused, table["date"].map(frozen))
     (series,) = series_of(table.fillna({"cases": 0}))
-    assert codes(series) == ["reports_paused"]
+    assert codes(series) == ["reports-paused"]
     draws = backlogs([series])[0]["Here"].eventual(10, 1000, 1).draws
     np.testing.assert_allclose(np.median(draws, axis=0), 1000, rtol=0.04)
 
@@ -83,3 +83,12 @@ def test_a_vintage_published_in_error_is_passed_over(factor):
     backlog = backlogs(series_of(table))[0]["Here"]
     np.testing.assert_allclose(backlog.share[:5], [0.2, 0.4, 0.6, 0.8, 1], atol=0.01)
     assert backlog.doubt()[0] < 0.1
+
+
+@pytest.mark.parametrize("periods", [30, 120])
+def test_a_rewritten_history_is_warned_of_and_not_taken_for_a_delay(periods):
+    table = exact([0.5], periods=periods)
+    table.loc[table["as_of"] == table["as_of"].max(), "cases"] *= 2
+    assert codes(series_of(table)[0]) == ["history-rewritten"]
+    share = backlogs(series_of(table))[0]["Here"].share
+    np.testing.assert_allclose(share[:3], [0.5, 1, 1], atol=0.02)

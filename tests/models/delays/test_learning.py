@@ -126,7 +126,7 @@ def test_a_date_with_nothing_yet_is_judged_by_its_neighbours(has_row):
     eventual = only(series)
     assert eventual.dates[-1] == table["date"].max()
     assert 30 < np.median(eventual.draws[:, -1]) < 45
-    assert [flag.code for flag in eventual.flags] == ["nothing_reported"] * (not has_row)
+    assert [flag.code for flag in eventual.flags] == ["nothing-reported"] * (not has_row)
 
 
 @pytest.mark.filterwarnings("ignore:.*Days with no row")
