@@ -89,7 +89,8 @@ def _meaning(found: Collected, reports: dict[str, DatedNumbers], options: ReadOp
 def _sound_reports(found: Collected) -> tuple[dict[str, DatedNumbers], dict[str, str]]:
     """The locations that can be used, and why the others cannot."""
     table, names = found.measure.table, found.locations.names
-    reports = dict(zip(names, found.by_location(), strict=True))
+    # A location with no dated row at all is covered by the note on counts with no date.
+    reports = {n: own for n, own in zip(names, found.by_location(), strict=True) if len(own.days)}
     problems = {names[owner]: why for owner, why in found.findings.problems.items()}
     place = (lambda _: table.place(table.header_line)) if table.is_across else table.place
     for name, own in reports.items():

@@ -8,6 +8,22 @@ from pycovid.series.counts import CountSeries
 DEFAULT_THRESHOLD = 25.0
 MIN_DAYS = 14
 MIN_REPORTS = 5
+_MONTH_DAYS = 28
+
+
+def is_monthly(series: CountSeries) -> bool:
+    """Whether most reports cover a month, or more."""
+    spans = series.spans[series.spans > 0]
+    return bool(2 * np.count_nonzero(spans >= _MONTH_DAYS) > len(spans))
+
+
+def refuse_monthly(series: CountSeries, method: str) -> None:
+    """For a `method` that would take a month's total, shared among its days, for daily reports."""
+    if is_monthly(series):
+        raise NothingToFit(
+            f"{series.name} is reported by the month, and {method} needs daily or weekly counts. "
+            "For the trend of monthly counts, fit them with `model='counts'`."
+        )
 
 
 def find_day_zero(series: CountSeries, threshold: float = DEFAULT_THRESHOLD) -> int:

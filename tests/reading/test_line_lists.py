@@ -129,3 +129,19 @@ def test_dates_of_report_are_vintages(day):
     known = CASES["date_of_onset"][CASES["date_reported"] <= day]
     assert_counts(then, known)
     assert (then.first_date, then.dates[-1]) == (known.min(), day)
+
+
+def test_a_list_that_is_repeated_in_each_vintage_counts_once():
+    days = pd.date_range("2024-01-25", periods=4, freq="10D")
+    copies = pd.concat(CASES[CASES["date_reported"] <= day].assign(as_of=day) for day in days)
+    dataset = read_quietly(copies.drop(columns="date_reported"))
+    assert_counts(only(dataset), CASES["date_of_onset"])
+    known = CASES["date_of_onset"][CASES["date_reported"] <= days[1]]
+    assert_counts(only(dataset.as_of(days[1])), known)
+    assert "repeats" not in said(dataset)
+
+
+def test_vintages_that_lost_their_counts_are_not_a_line_list():
+    pairs = CASES[["date_of_onset", "date_reported"]].drop_duplicates()
+    with pytest.raises(InputError, match="No column holds counts"):
+        read_quietly(pairs.set_axis(["date", "as_of"], axis=1))

@@ -50,6 +50,14 @@ def to_number(text: str, decimal: str) -> float:
     return value if abs(value) < _LARGEST else np.nan
 
 
+def as_digits(text: str) -> str:
+    """2025, from the 2025.0, 2,025 or 2.025E+03 of a spreadsheet. Other text stays as it is."""
+    if text.isdecimal():
+        return text
+    whole = [number for mark in ".," if (number := to_number(text, mark)).is_integer()]
+    return f"{max(whole):.0f}" if whole else text
+
+
 def parse_numbers(
     texts: Sequence[str], decimal: str | None, delimiter: str | None, where: Callable[[int], str]
 ) -> tuple[Floats, Bools]:

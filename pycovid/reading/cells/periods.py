@@ -5,6 +5,7 @@ import re
 from datetime import date
 from functools import lru_cache
 
+from pycovid.reading.cells.numerals import as_digits
 from pycovid.series.names import fold
 
 # English, then French, German, Spanish, Italian, Portuguese and Dutch where they differ.
@@ -25,13 +26,13 @@ _MONTHS = (
 _GAP = r"[-–‐/_, ]{0,3}"
 _WEEK_MARK = r"(?P<mark>(?:(?:epi|mmwr|iso) ?)?(?:week|wk|w)|ew|kw|cw|se|s)"
 _WEEKS = (
-    re.compile(rf"(?P<year>\d{{4}}){_GAP}(?:{_WEEK_MARK}[-. ]?)?(?P<week>\d\d?)(?:[.,]0+)?"),
+    re.compile(rf"(?P<year>\d{{4}}){_GAP}(?:{_WEEK_MARK}[-. ]?)?(?P<week>\d\d?)"),
     re.compile(rf"(?:{_WEEK_MARK}[-. ]?)?(?P<week>\d\d?)(?:[-/_, ]{{1,3}}| of )(?P<year>\d{{4}})"),
 )
 _NAME = r"(?P<month>[^\W\d_]{3,10})\.?"
 _MONTH_FORMS = (
     re.compile(r"(?P<year>\d{4})(?:[-–‐/_. 年년]|[- ]?m)(?P<month>\d\d?)[月월]?"),
-    re.compile(r"(?P<year>\d{4})(?P<month>\d\d)(?:[.,]0+)?"),
+    re.compile(r"(?P<year>\d{4})(?P<month>\d\d)"),
     re.compile(r"(?P<month>\d\d?)[-–‐/_. ](?P<year>\d{4})"),
     re.compile(rf"{_NAME}{_GAP}'?(?P<year>\d{{4}}|\d\d)"),
     re.compile(rf"(?P<year>\d{{4}}|\d\d){_GAP}{_NAME}"),
@@ -63,7 +64,7 @@ def week_end(year: int, week: int, is_mmwr: bool) -> date | None:
 def month_end(text: str) -> date | None:
     """The last day of the month in 2023-01, Jan 2023 and the like."""
     for form in _MONTH_FORMS:
-        if match := form.fullmatch(text.casefold()):
+        if match := form.fullmatch(_plain(text)):
             year, name = full_year(match["year"]), match["month"]
             month = int(name) if name.isdecimal() else month_number(name)
             if year and month and month <= 12:
@@ -90,4 +91,11 @@ def full_year(digits: str) -> int:
 
 
 def _match_week(text: str) -> re.Match[str] | None:
-    return _WEEKS[0].fullmatch(text.casefold()) or _WEEKS[1].fullmatch(text.casefold())
+    text = _plain(text)
+    return _WEEKS[0].fullmatch(text) or _WEEKS[1].fullmatch(text)
+
+
+def _plain(text: str) -> str:
+    """A spreadsheet may take 202544 for a quantity, and write 202,544."""
+    digits = as_digits(text)
+    return digits if len(digits) == 6 and digits.isdecimal() else text.casefold()

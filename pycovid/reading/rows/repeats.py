@@ -72,8 +72,9 @@ def without_copies(
             f"{table.place(table.lines[original[i]])}. Count such rows once with "
             "`drop_repeats=True`, or count them all with `add_rows=True`.",
         )
-    named = table.codes[:, identifier]
-    if again := count_repeats(named[named > 0]):
+    named, vintage = table.codes[entries.row, identifier], table.vintage_column
+    is_versioned = vintage is not None and table.heading(vintage).is_vintage
+    if again := count_repeats(named[named > 0], entries.issued[named > 0] * is_versioned):
         findings.notes.append(
             f"{table.names[identifier or 0]!r} repeats that of an earlier row on {again:,} of the "
             "rows. Every row was counted as a case of its own."

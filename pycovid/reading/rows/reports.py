@@ -11,25 +11,18 @@ from pycovid.errors import InputError
 from pycovid.reading.options import MAX_VINTAGE_VALUES, ReadOptions
 from pycovid.reading.rows.dating import Dates, read_dates
 from pycovid.reading.rows.entries import SECONDS_A_DAY, Entries, RowFindings, closes_run
+from pycovid.reading.rows.history import history_of_cases, history_of_counts, with_every_issue
 from pycovid.reading.rows.numbers import only_data_rows, only_dated, read_entries
 from pycovid.reading.rows.repeats import find_strata, one_to_a_slot, without_copies
 from pycovid.reading.rows.revisions import (
-    accumulated,
-    are_additions,
-    are_whole,
     only_changes,
-    summed,
-    with_withdrawals,
 )
 from pycovid.reading.rows.spellings import merge_spellings
 from pycovid.reading.rows.totals import come_with_their_total, without_parts
-from pycovid.reading.rows.zeros import with_zeros
 from pycovid.reading.tables.locations import Locations, find_locations
 from pycovid.reading.tables.measures import Measure
-from pycovid.reading.tables.table import DatedTable, count_repeats, group
+from pycovid.reading.tables.table import count_repeats, group
 from pycovid.series.vintages import Vintages
-
-_PERIOD_DAYS = {None: 1, "week": 7, "month": 31}
 
 
 class DatedNumbers(NamedTuple):
@@ -91,22 +84,14 @@ def collect(measure: Measure, options: ReadOptions, title: str) -> Collected:
     if not len(entries.day):
         why = next(iter(findings.problems.values()), "no count has a date.")
         raise InputError(why[0].upper() + why[1:])
-    entries, releases = _with_releases(entries, measure, dates.period, findings)
+    entries = with_every_issue(entries, table, findings)
 
     if measure.is_line_list:
-        entries, kind = (
-            with_zeros(entries, releases, dates.period, findings),
-            "a date for each case",
-        )
-        entries = accumulated(*summed(entries, entries.owner), are_added=True)
+        history = history_of_cases(entries, table, dates.period, options, findings)
     else:
         entries, part = _parts(entries, measure, locations, options, findings)
-        if len(releases):
-            entries, kind = _revised(
-                entries, part, table, releases, dates.period, options, findings
-            )
-        else:
-            entries, kind = summed(entries, entries.owner)[0], ""
+        history = history_of_counts(entries, part, table, dates.period, options, findings)
+    entries, releases, kind = history
     entries = entries._replace(issued=entries.issued // SECONDS_A_DAY, row=table.lines[entries.row])
     if table.vintage_column is None or not len(releases):
         return Collected(measure, dates, locations, findings, entries, releases, "")
@@ -120,31 +105,6 @@ def check_vintage_values(count: int) -> None:
             f"The vintages hold {count:,} values, over the limit of {MAX_VINTAGE_VALUES:,}. "
             "Keep fewer vintages or locations, or only the rows that change."
         )
-
-
-def _with_releases(
-    entries: Entries, measure: Measure, period: str | None, findings: RowFindings
-) -> tuple[Entries, Ints]:
-    """Every entry with a time of issue, and the days of the vintages."""
-    table, is_unissued = measure.table, entries.issued == 0
-    if table.vintage_column is None or is_unissued.all():
-        return entries, np.zeros(0, np.int64)
-    is_early = entries.issued // SECONDS_A_DAY < entries.day - _PERIOD_DAYS[period] + 1
-    if measure.is_line_list and is_early[~is_unissued].mean() > 0.2:
-        # As when cases are reported before they die: it says nothing of when deaths were known.
-        return entries._replace(issued=0 * entries.issued), np.zeros(0, np.int64)
-    issued = np.where(is_unissued, entries.issued.max(), entries.issued)
-    rows = np.unique(entries.row[is_unissued & ~np.isnan(entries.value)])
-    if len(rows):
-        findings.notes.append(
-            f"{table.names[table.vintage_column]!r} has no date on {len(rows):,} of the rows, "
-            f"starting at {table.place(table.lines[rows[0]])}. They count as known only from the "
-            "last vintage."
-        )
-    if not measure.is_line_list:
-        return entries._replace(issued=issued), np.unique(issued // SECONDS_A_DAY)
-    days = np.maximum(issued // SECONDS_A_DAY, entries.day)
-    return entries._replace(issued=days * SECONDS_A_DAY), np.arange(days.min(), days.max() + 1)
 
 
 def _parts(
@@ -165,30 +125,3 @@ def _parts(
         return entries, group(part, table.groups(strata)[entries.row])
     is_kept = one_to_a_slot(entries, part, table, options, findings)
     return entries.take(is_kept), part[is_kept]
-
-
-def _revised(
-    entries: Entries,
-    part: Ints,
-    table: DatedTable,
-    releases: Ints,
-    period: str | None,
-    options: ReadOptions,
-    findings: RowFindings,
-) -> tuple[Entries, str]:
-    """Each location's counts after each vintage, and what the vintages hold, in words."""
-    entries, part = summed(entries, part)
-    column = table.vintage_column or 0
-    name, is_report_date = table.names[column], not table.heading(column).is_vintage
-    if options.revisions is None and are_additions(entries, part, name, is_report_date):
-        findings.notes.append(
-            f"A date's rows dwindle as {name!r} gets later, so each was added to the earlier ones. "
-            "If each replaces them, give `revisions='replace'`."
-        )
-    elif options.revisions != "add":
-        if are_whole(entries, part):
-            return with_withdrawals(summed(entries, entries.owner)[0]), "every value in each"
-        return accumulated(entries, part, are_added=False), "new and changed values in each"
-    entries = with_zeros(entries, releases, period, findings)
-    entries = entries._replace(value=np.nan_to_num(entries.value))
-    return accumulated(*summed(entries, entries.owner), are_added=True), "additions in each"

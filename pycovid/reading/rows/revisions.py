@@ -57,6 +57,23 @@ def are_additions(entries: Entries, part: Ints, name: str, is_report_date: bool)
     )
 
 
+def list_every_case(entries: Entries) -> bool:
+    """Whether each vintage of a line list goes back to the start, and so lists its cases again."""
+    days = pd.Series(entries.day).groupby(entries.issued).agg(["min", "size"])
+    is_from_start = days["min"] <= np.quantile(entries.day, 0.1)
+    return bool(
+        len(days) > 1 and is_from_start.all() and days["size"].iloc[-1] >= days["size"].median()
+    )
+
+
+def lasting_one_vintage(entries: Entries) -> Entries:
+    """As additions: each case is taken away again when the next vintage replaces its own."""
+    releases, vintage = np.unique(entries.issued, return_inverse=True)
+    has_next = vintage + 1 < len(releases)
+    old = entries.take(has_next)
+    return entries.joined(old._replace(issued=releases[vintage[has_next] + 1], value=-old.value))
+
+
 def accumulated(entries: Entries, part: Ints, *, are_added: bool) -> Entries:
     """Each location's count for a day after each vintage. Takes `summed` entries.
 

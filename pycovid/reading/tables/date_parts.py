@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pycovid.reading.cells.headers import Heading, heading
+from pycovid.reading.cells.numerals import as_digits
 from pycovid.reading.cells.periods import month_number
 from pycovid.reading.files.grid import Grid
 from pycovid.reading.options import MAX_TITLE_ROWS
@@ -68,18 +69,10 @@ def _joined(grid: Grid, header: int, columns: list[int], spelling: str, name: st
 
 def _spell(cells: list[str], spelling: str) -> str:
     """The parts as one date. Words such as 'Total' or 'Unknown' stand for the whole."""
-    year, *rest = (_whole_number(cell) for cell in cells)
+    year, *rest = (as_digits(cell) for cell in cells)
     if "W" in spelling:
         rest = [cell.casefold().lstrip("weks .") if cell[-1:].isdigit() else cell for cell in rest]
     for cell in (year, *rest):
         if cell and not any(map(str.isdigit, cell)) and not month_number(cell):
             return cell
     return spelling.format(year, *rest) if any(rest) else ""
-
-
-def _whole_number(cell: str) -> str:
-    """2025, from the 2025.0 or 2,025 of a spreadsheet."""
-    if len(cell) >= 5 and cell[0].isdigit() and cell[1] in ",. '’" and cell[2:5].isdigit():
-        cell = cell[0] + cell[2:]
-    whole, _, decimals = cell.replace(",", ".").partition(".")
-    return whole if whole.isdecimal() and not decimals.strip("0") else cell

@@ -5,13 +5,14 @@ import re
 import numpy as np
 
 from pycovid.reading.cells.headers import Heading
+from pycovid.reading.cells.numerals import is_number
 from pycovid.reading.cells.periods import month_end, week_number
 
 # Numbers pass for days only if they fall in about 1980 to 2060.
 GUESSES = {
     "serial": r"[3-5]\d{4}([.,]\d+)?",
     "unix": r"[12]\d{9}(\d{3})?",
-    "week": r"(.*\D)?(18|19|20)\d\d.*",
+    "week": r"(.*\D)?(18|19|20)\d\d.*|20\d\D\d{3}|2[.,]0\d+E\+0?5",
     "month": r"(.*\D)?(17|18|19|20)\d\d.*|.*[^\W\d_]{3}.*",
 }
 _ENOUGH_DATES = 5
@@ -30,6 +31,8 @@ def run_like_dates(texts: list[str], date_format: str, name: Heading | None) -> 
             return name.is_week
         return name.is_month and _are_successive_months(texts)
     if name is not None and name.is_measure and not is_named:
+        return False
+    if name is not None and not is_named and not is_plain_number and all(map(is_number, texts)):
         return False
     is_enough = len(texts) >= _ENOUGH_DATES
     if date_format == "month":

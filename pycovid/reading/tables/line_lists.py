@@ -18,6 +18,7 @@ _ATTRIBUTES = (
     "|sex|gender|outcome|severity|infector"
 )
 _PERSON = "case|patient|person|subject|record|individual|caso|paciente|caseid|patientid"
+_BIRTH = "birth|dob|born|birthdate|birthday|nacimiento|nascimento"
 _ONSET = r"onset\w*|\w+onset|symptoms?|illness|ill|rash|sintomas|erkrankungs\w+"
 # The date that a user would count by, best first, and what is then counted.
 _EVENT_DATES = (
@@ -27,7 +28,7 @@ _EVENT_DATES = (
     (r"report\w*|notif\w+|received|melde\w+", "cases"),
     ("death|died|dod|deceased|obito", "deaths"),
     (r"outcome|discharged?|recover\w+|infection|exposure|vaccin\w+|updated?|created", "cases"),
-    ("birth|dob|born|birthdate|birthday|nacimiento|nascimento", "births"),
+    (_BIRTH, "births"),
 )
 _UNRECOGNISED = 1.5  # a date such as 'date' or 'event date' comes after onset and diagnosis
 
@@ -43,8 +44,11 @@ def is_line_list(table: DatedTable, options: ReadOptions) -> bool:
     has_age = any(names[c].is_age and table.is_numeric(c) for c in columns)
     has_onset = any(names[c].has(_ONSET) for c in (*table.date_columns, *table.other_dates))
     identifier = find_identifier(table)
-    is_personal = has_age or (
-        identifier is not None and (has_onset or names[identifier].has(_PERSON))
+    has_birth = any(names[column].has(_BIRTH) for column in table.other_dates)
+    is_personal = (
+        has_age
+        or has_birth
+        or (identifier is not None and (has_onset or names[identifier].has(_PERSON)))
     )
     numbers = [
         column
@@ -70,6 +74,8 @@ def is_line_list(table: DatedTable, options: ReadOptions) -> bool:
         return is_personal and identifier is not None and is_uneven and not is_picked
     if any(_is_mostly_digits(table, c) and not is_personal for c in columns if c != identifier):
         return False  # counts, perhaps, with marks such as '<5'
+    if not (is_personal or has_onset or identifier is not None) and table.other_dates:
+        return count_repeats(dates, table.groups(table.other_dates)) > 0
     has_repeats = bool((rows_a_day > 1).any())
     is_uneven |= len(set(rows_a_day.tolist())) > 2
     return is_personal or has_onset or is_uneven or (identifier is not None and has_repeats)
@@ -77,6 +83,10 @@ def is_line_list(table: DatedTable, options: ReadOptions) -> bool:
 
 def find_identifier(table: DatedTable) -> int | None:
     """The column that numbers or names the cases."""
+    vintage = table.vintage_column
+    # Each vintage may list the cases again.
+    versions = [vintage] if vintage is not None and table.heading(vintage).is_vintage else []
+    rows = np.bincount(table.groups(versions)).max(initial=0)
     for column in table.other_columns:
         name = table.heading(column)
         is_numbering = all(w in ("no", "nr", "number", "num", "row", "index") for w in name.words)
@@ -85,9 +95,9 @@ def find_identifier(table: DatedTable) -> int | None:
             Heading((word,)).has(f"{_PERSON}|no|nr|number|num|name") for word in name.words
         )
         is_code = (name.is_code and not name.is_place) or name.words == ("name",)
-        is_distinct = 2 * len(table.distinct(column)) > len(table.codes)
+        is_distinct = 2 * len(table.distinct(column)) > rows
         if is_person and not name.is_code:  # 'case' could also head counts, which repeat
-            is_distinct = len(table.distinct(column)) > 0.95 * len(table.codes)
+            is_distinct = len(table.distinct(column)) > 0.95 * rows
             is_distinct &= count_repeats(table.codes[:, table.date_columns[0]]) > 0
         if (is_numbering or is_person or is_code) and is_distinct:
             return column

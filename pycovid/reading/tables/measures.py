@@ -209,6 +209,8 @@ def _choose_columns(table: DatedTable, options: ReadOptions) -> list[int]:
     if not is_long and not any(table.heading(column).is_measure for column in numeric):
         numeric = sorted(numeric + _places_like_codes(table))
     if not numeric:
+        if blank := [name for name in empty if heading(name).is_measure]:
+            raise InputError(f"Column {blank[0]!r} is empty. {table.list_columns()}")
         raise InputError(
             "No column holds counts. If each row is one case, give `line_list=True`. "
             + table.list_columns()
