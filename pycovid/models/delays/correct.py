@@ -78,5 +78,6 @@ def _completed(series: CountSeries, backlog: Backlog) -> CountSeries:
         first_date=series.dates[-len(ages)],
         share=backlog.share[ages].clip(_SMALLEST_SHARE),
         doubt=backlog.doubt()[ages],
+        flags=tuple(flag for flag in backlog.flags if flag.code != "nothing-reported"),
     )
     return replace(series, completeness=completeness)

@@ -92,7 +92,7 @@ class Revisions:
         misses = squared(self.added**2) - 2 * net * squared(self.added * after)
         misses += net**2 * squared(after**2)
         # Where few vintages decide the rate, it follows them, and they seem to agree.
-        unspent = (1 - ratio(squared(after**2), total**2)).clip(0.1)
+        unspent = (1 - ratio(fading(after**2, half_life / 2), total**2)).clip(0.1)
         return Rate(
             net=net,
             gross=ratio(fading(self.moved, half_life), total),

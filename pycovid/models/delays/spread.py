@@ -19,6 +19,7 @@ from pycovid.models.delays.triangle import REPLAYED_DAYS, Triangle
 _LOOK_BACK = {1: 182, 7: 364}  # days, by the days in a period
 _HALF_LIFE = 40  # days
 _FIRST_ROW = 3  # before it there was too little to learn from
+_DAYS_TO_LEARN = 56
 _DAYS_PER_TRIAL = 14  # nowcasts closer together than this repeat one error
 _LARGEST_MISS = 3  # standard deviations; one backlog must not widen the bands for months
 _LARGEST_DAY_MISS = 8
@@ -68,6 +69,9 @@ def replay(triangle: Triangle, ladder: Ladder) -> Misses:
 
     spacing = period * np.median(np.diff(rows)) if len(rows) > 1 else period
     fade = 0.5 ** ((last - rows) * period / _HALF_LIFE) * min(spacing / _DAYS_PER_TRIAL, 1)
+    # The first nowcasts of a young file had not yet learnt what today's has, such as weekdays.
+    learnt = ((rows - triangle.is_published.argmax()) * period / _DAYS_TO_LEARN).clip(max=1) ** 2
+    fade *= learnt * fade.sum() / (fade * learnt).sum()
     # A nowcast whose reports are mostly still to come says little yet.
     weight = fade[:, None] * by_week(ratio(by_today.moved, in_all.moved).clip(0, 1) ** 2).mean(-1)
     error, size = by_week(np.where(is_kept, error, 0)), by_week(by_today.size)
