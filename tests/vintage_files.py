@@ -23,7 +23,7 @@ def exact(shares, *, periods=60, level=1000.0, step=1, lag=0, location="Here"):
 
 
 def series_of(*tables):
-    return list(pycovid.read(pd.concat(tables), cumulative=False).values())
+    return list(pycovid.read(pd.concat(tables), cumulative=False, revisions="replace").values())
 
 
 def simulated(seed, **settings):

@@ -26,19 +26,19 @@ def learn_backlogs(triangles: Mapping[str, Triangle]) -> dict[str, Backlog]:
     backlogs = {}
     for calendar, group in groups.items():
         ladders = learn_ladders([one.revisions for one in group.values()], calendar.period)
-        misses = list(map(replay, group.values(), ladders))
+        stalls = list(map(stalled_rows, group.values(), ladders))
+        misses = list(map(replay, group.values(), ladders, stalls))
         spreads = learn_spreads(misses, calendar.period, calendar.ages)
         first_age = min(one.first_age for one in group.values())
-        for name, ladder, spread in zip(group, ladders, spreads, strict=True):
-            backlogs[name] = _backlog(name, group[name], ladder, spread, first_age)
+        for name, ladder, spread, stalled in zip(group, ladders, spreads, stalls, strict=True):
+            backlogs[name] = _backlog(name, group[name], ladder, spread, stalled, first_age)
     return {name: backlogs[name] for name in triangles}
 
 
 def _backlog(
-    name: str, triangle: Triangle, ladder: Ladder, spread: Spread, first_age: int
+    name: str, triangle: Triangle, ladder: Ladder, spread: Spread, stalled: int, first_age: int
 ) -> Backlog:
     # After vintages that added nothing, each date is as complete as it was before them.
-    stalled = stalled_rows(triangle, ladder)
     row = np.array([len(triangle.is_published) - 1 - stalled])
     ages = np.arange(len(triangle.latest)) - stalled
     shares = ladder.shares(row)[0]

@@ -43,15 +43,20 @@ class Misses:
     level: float
 
 
-def replay(triangle: Triangle, ladder: Ladder) -> Misses:
-    """The errors of the nowcasts that the earlier vintages would have given."""
-    period, last = triangle.period, len(triangle.is_published) - 1
-    rows = np.flatnonzero(triangle.is_published)
-    rows = rows[rows >= min(last, max(rows[0] + _FIRST_ROW, last - _LOOK_BACK[period] // period))]
+def replay(triangle: Triangle, ladder: Ladder, stalled: int) -> Misses:
+    """The errors of the nowcasts that the earlier vintages would have given.
+
+    The last `stalled` rows are left out: what they lack is still to come.
+    """
+    period, last = triangle.period, len(triangle.is_published) - 1 - stalled
+    rows, latest = np.flatnonzero(triangle.is_published[: last + 1]), triangle.latest[stalled:]
+    rows = rows[
+        rows >= min(rows[-1], max(rows[0] + _FIRST_ROW, last - _LOOK_BACK[period] // period))
+    ]
     ages = np.arange(REPLAYED_DAYS // period)
     each = np.arange(len(rows))[:, None]
     shares, churn = ladder.shares(rows), ladder.churn(rows)
-    oldest = len(triangle.latest) - 1
+    oldest = len(latest) - 1
     age_today = ages + (last - rows)[:, None]
     is_kept, age_today = age_today <= oldest, age_today.clip(max=oldest)
 
@@ -59,7 +64,7 @@ def replay(triangle: Triangle, ladder: Ladder) -> Misses:
     level, level_error = levels(reported, share, period)
     in_all = Outstanding(level * (1 - share), level * churn[:, ages], level_error)
     net = level * (shares[each, ages % 7, age_today] - share)
-    error = triangle.latest[age_today] - reported - net
+    error = latest[age_today] - reported - net
     is_kept &= ~np.isnan(error)
     cancelling = level * (churn[:, ages] - churn[each, age_today]).clip(0)
     by_today = Outstanding(net * is_kept, cancelling * is_kept, level_error)
@@ -71,7 +76,7 @@ def replay(triangle: Triangle, ladder: Ladder) -> Misses:
     fade = 0.5 ** ((last - rows) * period / _HALF_LIFE) * min(spacing / _DAYS_PER_TRIAL, 1)
     # The first nowcasts of a young file had not yet learnt what today's has, such as weekdays.
     learnt = ((rows - triangle.is_published.argmax()) * period / _DAYS_TO_LEARN).clip(max=1) ** 2
-    fade *= learnt * fade.sum() / (fade * learnt).sum()
+    fade *= learnt * ratio(fade.sum(), (fade * learnt).sum())
     # A nowcast whose reports are mostly still to come says little yet.
     weight = fade[:, None] * by_week(ratio(by_today.moved, in_all.moved).clip(0, 1) ** 2).mean(-1)
     error, size = by_week(np.where(is_kept, error, 0)), by_week(by_today.size)
