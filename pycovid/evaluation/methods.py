@@ -15,6 +15,7 @@ from pycovid.evaluation.holdout import Holdout
 from pycovid.evaluation.r_scores import mean_delay, r_of_trend
 from pycovid.models.baselines.base import Baseline, Smoothed
 from pycovid.models.baselines.registry import baselines, configure
+from pycovid.models.late_reports import ready_to_fit
 from pycovid.models.options import FitOptions
 from pycovid.models.registry import find_model, trend_models
 from pycovid.results.fitting import fit_series
@@ -130,6 +131,8 @@ def run_method(
 ) -> MethodResult:
     """Estimate from the whole series, then predict the held-out days from shorter ones."""
     started = cpu_seconds()
+    if method.baseline is None:
+        (series,) = ready_to_fit([series], method.options)
     estimate = method.estimate(series, assumptions)
     seconds = cpu_seconds() - started
     tables = {"daily": estimate.daily, "growth": estimate.growth, "r": estimate.r}

@@ -34,14 +34,17 @@ class FitTables:
 
     @property
     def location(self) -> str:
+        """The name of the series."""
         return self.series.name
 
     @property
     def model(self) -> str:
+        """The name of the model that was fitted."""
         return self.options.model
 
     @property
     def dates(self) -> pd.DatetimeIndex:
+        """The days that are estimated, from day 0."""
         return self.series.dates[self._estimate.day_zero :]
 
     @property
@@ -51,15 +54,17 @@ class FitTables:
 
     @property
     def bic(self) -> pd.DataFrame:
-        """BIC by number of waves. For the count model, the evidence by roughness."""
+        """BIC by number of waves, the count model's evidence by roughness, or the renewal knots."""
         return self._estimate.selection.copy()
 
     @property
     def engine(self) -> str:
+        """The Stan runtime that sampled it, with its version."""
         return self._estimate.engine
 
     @property
     def diagnostics(self) -> Diagnostics:
+        """How well the sampler converged."""
         return self._estimate.diagnostics
 
     @cached_property
@@ -69,6 +74,7 @@ class FitTables:
 
     @property
     def status(self) -> str:
+        """Either "ok", or "warning" if any flag is a warning."""
         return status_of(self.flags)
 
     @property
@@ -77,10 +83,32 @@ class FitTables:
         return self._quantities.names
 
     def draws(self, quantity: str) -> Floats:
-        """A quantity by (draw, day). NaN where a draw is outside the epidemic model."""
+        """A quantity's posterior draws.
+
+        Parameters
+        ----------
+        quantity : str
+            One of `quantities`.
+
+        Returns
+        -------
+        numpy.ndarray
+            By (draw, day). NaN where a draw is outside the epidemic model.
+        """
         return self._quantities.draws(quantity)
 
     def table(self, quantity: str) -> pd.DataFrame:
+        """A quantity's median and bands, by date.
+
+        Parameters
+        ----------
+        quantity : str
+            One of `quantities`.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         if quantity == "doubling_time":
             return pd.DataFrame(doubling_times(bands(self.draws("growth"))), self.dates)
         if quantity == "probability_growing":
@@ -89,25 +117,63 @@ class FitTables:
         return pd.DataFrame(bands(self.draws(quantity)), self.dates)
 
     def daily(self) -> pd.DataFrame:
+        """The trend: the count to expect each day, free of weekdays and noise.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         return self.table("daily")
 
     def cumulative(self) -> pd.DataFrame:
+        """The running total of the trend, and of any counts that were set aside.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         return self.table("cumulative")
 
     def growth(self) -> pd.DataFrame:
-        """The growth rate of the trend, per day: 0.3 for 30%."""
+        """The growth rate of the trend, per day: 0.3 for 30%.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         return self.table("growth")
 
     def doubling_time(self) -> pd.DataFrame:
-        """Days to double at each quantile of growth. A negative value is a halving time."""
+        """Days to double at each quantile of growth. A negative value is a halving time.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         return self.table("doubling_time")
 
     def probability_growing(self) -> pd.Series:
+        """The chance that the trend is rising, by date.
+
+        Returns
+        -------
+        pandas.Series
+        """
         chance = (self.draws("growth") > 0).mean(axis=0)
         return pd.Series(chance, self.dates, name="probability_growing")
 
     def renewal_r(self, mean: float, sd: float) -> pd.DataFrame:
-        """R from the renewal equation, for a gamma generation interval in days."""
+        """R of the trend from the renewal equation, dated by the reports.
+
+        Parameters
+        ----------
+        mean, sd : float
+            Of a gamma generation interval, in days.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         assumptions = replace(self.assumptions, generation_interval=(mean, sd))
         return replace(self, assumptions=assumptions).table("r_renewal")
 
@@ -116,8 +182,19 @@ class FitTables:
     ) -> pd.DataFrame:
         """R and, with a population, the transmission rate β/γ and the compartments' shares.
 
-        `model` is sir, seird, sihrd or seihrd, and `rates` are fields of `Assumptions`. Columns
-        are (quantity, band), so `fit.invert("sir")["r"]` is a table like the others.
+        Parameters
+        ----------
+        model : str
+            "sir", "seird", "sihrd" or "seihrd".
+        population : float, optional
+            In place of the series' own.
+        **rates
+            Fields of `Assumptions` to change.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Columns are (quantity, band), so `fit.invert("sir")["r"]` is a table like the others.
         """
         fit = self.assuming(self.assumptions.changed(**rates), population)
         inverted = fit._quantities.inversion(model.lower())
@@ -127,9 +204,23 @@ class FitTables:
     def assuming(
         self, assumptions: Assumptions | None = None, population: float | None = None
     ) -> Self:
-        """The same fit under other disease assumptions or another population."""
+        """The same fit under other disease assumptions or another population.
+
+        Parameters
+        ----------
+        assumptions : Assumptions, optional
+            They replace the fit's, but its disease stays unless they name another. A fit of the
+            renewal model also keeps its generation interval and delay, and refuses others.
+        population : float, optional
+            In place of the series' own.
+
+        Returns
+        -------
+        Fit
+        """
         series = self.series.with_population(population)
         model, assumptions = find_model(self.model), assumptions or self.assumptions
+        assumptions = replace(assumptions, disease=assumptions.disease or self.assumptions.disease)
         if (fitted := model.assumed(self.assumptions, series)) is not None:
             assumptions = keeping_intervals(assumptions, self.assumptions)
             if model.assumed(assumptions, series) != fitted:
@@ -140,7 +231,13 @@ class FitTables:
         return replace(self, series=series, assumptions=assumptions)
 
     def reports(self) -> pd.DataFrame:
-        """The data as the model took them: `count`, the `days` it covers, and `set_aside`."""
+        """The data as the model took them.
+
+        Returns
+        -------
+        pandas.DataFrame
+            By date: `count`, the `days` that it covers, and whether it was `set_aside`.
+        """
         reading = self._estimate.reading
         table = pd.DataFrame(
             {"count": reading.counts, "days": reading.spans, "set_aside": reading.set_aside != 0},
@@ -149,11 +246,21 @@ class FitTables:
         return table[table["days"] > 0]
 
     def estimates(self) -> pd.DataFrame:
-        """Every quantity in one tidy table, as in estimates.csv."""
+        """Every quantity in one tidy table, as in estimates.csv.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         return pd.concat(self._tidy(), ignore_index=True)
 
     def record(self) -> dict[str, Any]:
-        """This fit's row of locations.csv."""
+        """This fit's row of locations.csv.
+
+        Returns
+        -------
+        dict
+        """
         flags = sorted(self.flags, key=lambda flag: not flag.is_warning)
         return {
             "location": self.location,

@@ -50,6 +50,7 @@ def test_no_disease_borrows_from_covid(counts_fit, disease):
     assert f"those of {DISEASES[disease].label}" in fit.summary()
     with pytest.raises(pycovid.InputError, match="`recovery_rate` and `latency_rate`"):
         fit.invert("seird")
+    assert "r_seird" not in fit.assuming(Assumptions(ifr=0.01)).quantities
     assert "susceptible" in fit.invert("seird", recovery_rate=0.3, latency_rate=1, ifr=0.01)
 
 

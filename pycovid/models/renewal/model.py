@@ -16,7 +16,12 @@ from pycovid.models.observation.process import REPORTING_DIMENSIONS, Reporting, 
 from pycovid.models.observation.review import check_unused_options, review_reports, some_draws
 from pycovid.models.protocol import Arrays, Dimensions, Findings, Plan, Task, TrendModel
 from pycovid.models.renewal.curve import draw_shocks, infections_of, trend_of
-from pycovid.models.renewal.problem import RENEWAL_PRIORS, RenewalProblem, intervals_by_day
+from pycovid.models.renewal.problem import (
+    RENEWAL_PRIORS,
+    RenewalProblem,
+    intervals_by_day,
+    useful_spacing,
+)
 from pycovid.sampling.engines.base import Target
 from pycovid.sampling.engines.embedded import Density
 from pycovid.sampling.metric import covariance_at_mode
@@ -50,7 +55,11 @@ class RenewalModel(TrendModel):
         reporting, few = Reporting.of(task), some_draws(kept)
         expected = self.trend(few, plan.constants, reporting.length, 0)[0]
         reading, flags = review_reports(reporting, few, expected)
-        flags = (*flags, *_remarks(task), *check_unused_options(task.options))
+        flags = (
+            *flags,
+            *_remarks(task, reporting, plan.constants),
+            *check_unused_options(task.options),
+        )
         return Findings(kept, count_waves(np.median(trend[0], axis=0)), flags, reading)
 
     def predict(
@@ -83,7 +92,9 @@ def plan_for(problem: RenewalProblem) -> Plan:
         "prior_momentum": np.array([0.3, 0.02]),
     }
     held = Density(Target("renewal", problem.data | milder))
-    if (mode := held.optimize(problem.start(_FIRST_ROUGHNESS), 2000)) is None:
+    # With counts in the millions, rounding can break a long climb just short of the top.
+    climbs = (held.optimize(problem.start(_FIRST_ROUGHNESS), steps) for steps in (2000, 200, 20))
+    if (mode := next(filter(None, climbs), None)) is None:
         raise FitError("The renewal model found no infections to start from in this series.")
     covariance, knots = covariance_at_mode(held, mode.point), problem.data["K"]
     covariance[[knots, knots + 1], [knots, knots + 1]] = 0.15**2, 0.6**2
@@ -98,9 +109,15 @@ def plan_for(problem: RenewalProblem) -> Plan:
     )
 
 
-def _remarks(task: Task) -> Iterator[Flag]:
+def _remarks(task: Task, reporting: Reporting, constants: Arrays) -> Iterator[Flag]:
     rates, quantity = rates_for(task.assumptions, task.series), task.series.quantity
     yield from rates.check_generation()
+    if (spacing := int(constants["spacing"])) > useful_spacing(reporting, constants["delay"]) + 1:
+        yield note(
+            "coarse-r",
+            f"To fit so long a series quickly, R is estimated at steps of {spacing} days, which "
+            "blurs a sudden change. For more detail, fit a shorter period with `start` and `end`.",
+        )
     if rates.delay is None and task.assumptions.delay is None:
         yield note(
             "no-delay",

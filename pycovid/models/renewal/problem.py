@@ -38,12 +38,12 @@ class RenewalProblem:
     def prepare(cls, task: Task) -> "RenewalProblem":
         reporting = Reporting.of(task)
         generation, delay = intervals_by_day(task.assumptions, task.series)
-        spacing = (
-            int(task.constants["spacing"]) if task.constants else choose_spacing(reporting, delay)
-        )
         days = reporting.length
+        spacing = max(useful_spacing(reporting, delay), -(-days // _MOST_KNOTS))
         # Knots reach back to the infections behind the first reports. Earlier growth is steady.
         knots = max(int(np.ceil((days - 1 + moments(delay)[0]) / spacing)) + 1, 4)
+        if task.constants:
+            spacing, knots = int(task.constants["spacing"]), int(task.constants["knots"])
         first_knot = -(knots - 1) * spacing
         day = np.arange(min(first_knot - len(generation), -days - len(delay)), 1)
         piece, along = place_between_knots(day, knots, spacing)
@@ -72,6 +72,7 @@ class RenewalProblem:
             "generation": generation,
             "delay": delay,
             "spacing": np.array(float(spacing)),
+            "knots": np.array(float(knots)),
             "unreported": np.array(float(unreported)),
         }
         return cls(reporting, constants, data)
@@ -94,7 +95,7 @@ def intervals_by_day(assumptions: Assumptions, series: CountSeries) -> tuple[Flo
     return rates.generation_by_day(_TAIL), delay
 
 
-def choose_spacing(reporting: Reporting, delay: Floats) -> int:
+def useful_spacing(reporting: Reporting, delay: Floats) -> int:
     """Days between knots: one, unless the delay, the reports' length or noise hides such detail."""
     used = reporting.used
     span = np.median(reporting.task.series.spans[reporting.task.series.spans > 0])
@@ -105,7 +106,7 @@ def choose_spacing(reporting: Reporting, delay: Floats) -> int:
         )
     blur = 0.6 * np.hypot(moments(delay)[1], np.median(used.spans) - 1)
     useful = min(max(blur, min(_noise(reporting) / 0.11, 4)), _WIDEST_USEFUL)
-    return int(max(round(useful), np.ceil(reporting.length / _MOST_KNOTS), 1))
+    return max(round(float(useful)), 1)
 
 
 def _noise(reporting: Reporting) -> float:

@@ -134,3 +134,11 @@ def test_a_rerun_refits_for_another_delay_and_not_for_another_fatality_rate(tmp_
     assert "susceptible_sir" in set(given.quantities) - set(first.quantities)
     assert later.draws("infections")[:, 5].mean() > 1.2 * first.draws("infections")[:, 5].mean()
     assert "The delay from infection is 9 ± 2 days" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_tens_of_millions_a_day_are_fitted():
+    counts = 1e6 * np.random.default_rng(0).poisson(50 * np.exp(0.03 * np.arange(40)))
+    r = fitted(series_of(counts), generation_interval=[0, 0, 1], delay=(1.5, 0.7)).draws(
+        "r_infections"
+    )
+    assert np.median(r) == pytest.approx(np.exp(0.06), abs=0.03)
