@@ -1,6 +1,6 @@
-"""Time and memory of reading a wide file, as it is and with its rows repeated under new names.
+"""Time and memory of reading a file, as it is and with its rows repeated under new names.
 
-Usage: python scripts/bench_reader.py time_series_covid19_deaths_US.csv
+Usage: python scripts/bench_reader.py FILE LOCATION_COLUMN
 """
 
 import argparse
@@ -15,30 +15,34 @@ import pandas as pd
 from pycovid import read
 
 
-def measure(path: Path) -> str:
-    started = time.process_time()
-    locations = len(read(path))
-    seconds = time.process_time() - started
-    tracemalloc.start()  # on a second reading, since tracing slows it
+def measure(path: Path, rows: int) -> float:
+    """Print a line of figures, and return the CPU-seconds."""
+    tracemalloc.start()  # on a reading of its own, which also loads whatever is imported late
     read(path)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return f"{locations:>7,} locations  {seconds:5.2f} CPU-seconds  {peak / 1e6:5.0f} MB allocated"
+    started = time.process_time()
+    locations = len(read(path))
+    seconds = time.process_time() - started
+    print(f"{rows:,} rows, {locations:,} locations: {seconds:.2f} CPU-seconds, {peak / 1e6:.0f} MB")
+    return seconds
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("file", type=Path, help="JHU's file of US counties")
+    parser.add_argument("file", type=Path, help="a CSV file, gzipped or not")
+    parser.add_argument("location_column", help="its column of locations")
     parser.add_argument("--times", type=int, default=10, help="how many copies make the large file")
     given = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)
-    print(measure(given.file))
-    table = pd.read_csv(given.file, dtype=str, keep_default_na=False)
-    copies = [table.assign(Combined_Key=f"{i} " + table.Combined_Key) for i in range(given.times)]
+    table, names = pd.read_csv(given.file, dtype=str, keep_default_na=False), given.location_column
+    small = measure(given.file, len(table))
+    copies = [table.assign(**{names: f"{i} " + table[names]}) for i in range(given.times)]
     with tempfile.TemporaryDirectory() as folder:
-        large = Path(folder) / "deaths.csv"
-        pd.concat(copies).to_csv(large, index=False)
-        print(measure(large))
+        path = Path(folder) / given.file.name
+        pd.concat(copies).to_csv(path, index=False)
+        large = measure(path, given.times * len(table))
+    print(f"{given.times} times the rows took {large / small:.1f} times as long.")
 
 
 if __name__ == "__main__":

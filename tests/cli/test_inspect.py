@@ -5,6 +5,7 @@ import io
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from count_files import assert_holds, table, text, truth
@@ -106,3 +107,18 @@ def test_unreadable_locations_are_handed_back_unless_asked_for_by_name(file):
 def test_options_that_cannot_apply_are_refused(file, options, reason):
     with pytest.raises(InputError, match=reason):
         Inputs(**{"file": file} | options).select()
+
+
+def test_it_shows_revisions_and_an_earlier_view():
+    path = Path(__file__).parents[1] / "reading" / "cases" / "vintages.csv"
+    assert "95% within 3 days" in inspect(path).stdout
+    then = inspect(path, "--as-of", "2024-01-02", "--csv").stdout.splitlines()[1:]
+    assert then == ["vintages,2024-01-01,24,24", "vintages,2024-01-02,9,33"]
+
+
+def test_it_says_when_deaths_were_only_assumed(tmp_path):
+    path = tmp_path / "north.csv"
+    path.write_text(text(table("bare", COUNTS, cumulative=False)))
+    assert "deaths are assumed, so give --quantity" in inspect(path).stdout
+    told = inspect(path, "--quantity", "calls").stdout
+    assert ("calls" in told, "deaths" in told) == (True, False)

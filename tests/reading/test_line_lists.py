@@ -78,7 +78,7 @@ def test_other_events_can_be_counted():
 
 @pytest.mark.parametrize("columns", [list(CASES), ["date_of_onset", "age", "siblings"]])
 def test_an_attribute_is_never_added_up(columns):
-    with pytest.raises(InputError, match="cannot be added up|holds ages"):
+    with pytest.raises(InputError, match="cannot be added up|If each row is one case"):
         read_quietly(CASES[columns], column="age", add_rows=True)
 
 
@@ -145,3 +145,16 @@ def test_vintages_that_lost_their_counts_are_not_a_line_list():
     pairs = CASES[["date_of_onset", "date_reported"]].drop_duplicates()
     with pytest.raises(InputError, match="No column holds counts"):
         read_quietly(pairs.set_axis(["date", "as_of"], axis=1))
+
+
+def test_a_number_beside_ages_is_not_taken_for_counts_unasked():
+    sparse = CASES.drop_duplicates("date_of_onset")
+    with pytest.raises(InputError, match="`line_list=True`. If 'siblings'"):
+        read_quietly(sparse[["date_of_onset", "age", "siblings"]])
+    rows = sparse[["case_id", "date_of_onset", "age"]].assign(platelet_count=250)
+    assert_counts(only(read_quietly(rows)), sparse["date_of_onset"])
+
+
+def test_one_number_a_day_by_date_of_onset_is_a_count():
+    rows = CASES.groupby("date_of_onset").size().rename("bed_days").reset_index()
+    assert only(read_quietly(rows)).total == len(CASES)

@@ -173,3 +173,8 @@ def test_the_quantity_can_be_given():
 def test_a_rate_beside_the_counts_is_passed_over():
     rows = TOTAL.assign(rate=TOTAL["new_cases"] / 7).rename(columns={"new_cases": "admissions"})
     assert_is_total(read_quietly(rows))
+
+
+def test_a_name_that_may_be_mistyped_is_pointed_out():
+    dataset = read_quietly(TOTAL.assign(region=["Cordoba"] * 20 + ["Cordova"] * 10))
+    assert (len(dataset), "spell it one way" in said(dataset)) == (2, True)

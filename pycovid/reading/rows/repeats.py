@@ -125,6 +125,8 @@ def _explain_clash(table: DatedTable, pair: Entries) -> str:
             f"`vintage_column={dates[0]!r}`. If they are parts of one count, sum them with "
             "`add_rows=True`."
         )
+    if versions := [table.names[c] for c in differing if table.heading(c).is_vintage]:
+        return f"{start} To read vintages, write a date such as 2024-01-31 under {versions[0]!r}."
     names = [table.names[c] for c in differing if not is_number(table.text(pair.row[0], c))]
     apart = f" (they differ in {listed(names, 4)})" if names else ""
     return (

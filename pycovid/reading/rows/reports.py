@@ -17,7 +17,7 @@ from pycovid.reading.rows.repeats import find_strata, one_to_a_slot, without_cop
 from pycovid.reading.rows.revisions import (
     only_changes,
 )
-from pycovid.reading.rows.spellings import merge_spellings
+from pycovid.reading.rows.spellings import merge_spellings, point_out_near_names
 from pycovid.reading.rows.totals import come_with_their_total, without_parts
 from pycovid.reading.tables.locations import Locations, find_locations
 from pycovid.reading.tables.measures import Measure
@@ -89,6 +89,7 @@ def collect(measure: Measure, options: ReadOptions, title: str) -> Collected:
     if measure.is_line_list:
         history = history_of_cases(entries, table, dates.period, options, findings)
     else:
+        point_out_near_names(entries, locations.names, findings)
         entries, part = _parts(entries, measure, locations, options, findings)
         history = history_of_counts(entries, part, table, dates.period, options, findings)
     entries, releases, kind = history

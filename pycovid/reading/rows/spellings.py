@@ -3,8 +3,11 @@
 import re
 from collections import defaultdict
 from dataclasses import replace
+from difflib import SequenceMatcher
+from itertools import combinations
 
 import numpy as np
+import pandas as pd
 
 from pycovid.arrays import Ints
 from pycovid.reading.rows.entries import Entries, RowFindings
@@ -13,6 +16,7 @@ from pycovid.reading.tables.table import group
 from pycovid.series.names import listed, spelling_key
 
 _MAX_NOTES = 5
+_MAX_COMPARED = 100
 
 
 def merge_spellings(
@@ -66,6 +70,25 @@ def merge_spellings(
         codes={renamed[name]: code for name, code in locations.codes.items()},
         populations={renamed[name]: people for name, people in locations.populations.items()},
     )
+
+
+def point_out_near_names(entries: Entries, names: list[str], findings: RowFindings) -> None:
+    """Names a letter or so apart that never report on the same day may be one place, mistyped."""
+    if not 1 < len(names) <= _MAX_COMPARED:
+        return
+    is_stated = ~np.isnan(entries.value)
+    dates = pd.Series(entries.day[is_stated]).groupby(entries.owner[is_stated]).unique().to_dict()
+    keys = {owner: spelling_key(names[owner]) for owner in dates}
+    days = {owner: set(own.tolist()) for owner, own in dates.items()}
+    for one, other in combinations(days, 2):
+        is_numbered = re.sub(r"\D", "", keys[one]) != re.sub(r"\D", "", keys[other])
+        is_in_turn = days[one].isdisjoint(days[other]) and not is_numbered
+        if is_in_turn and SequenceMatcher(None, keys[one], keys[other]).ratio() >= 0.85:
+            findings.notes.append(
+                f"{names[one]!r} and {names[other]!r} never have counts on the same day, and were "
+                "kept apart. If they are one location, spell it one way."
+            )
+            return
 
 
 def _is_garbled(name: str) -> bool:

@@ -8,7 +8,8 @@ import pandas as pd
 from pycovid.errors import InputError
 from pycovid.reading.cells.headers import BARE_COUNT, EVENTS, heading
 from pycovid.reading.options import QUANTITIES, ReadOptions
-from pycovid.reading.tables.line_lists import date_the_cases, is_line_list
+from pycovid.reading.tables.case_dates import date_the_cases
+from pycovid.reading.tables.line_lists import is_line_list
 from pycovid.reading.tables.quantities import name_quantity
 from pycovid.reading.tables.rivals import plainest
 from pycovid.reading.tables.table import DatedTable, find_column
@@ -134,7 +135,8 @@ def _numeric(table: DatedTable, options: ReadOptions) -> list[int]:
         for column in table.other_columns
         if column not in taken
         and not table.heading(column).is_label
-        and not (table.heading(column).is_age or table.heading(column).words == ("lag",))
+        and not table.heading(column).is_age
+        and table.heading(column).words not in (("lag",), ("version",), ("issue",), ("vintage",))
         and not (table.heading(column).is_date and len(table.heading(column).words) == 1)
         and (table.heading(column).quantity or table.is_numeric(column))
         and (table.heading(column).is_measure or not _numbers_rows(table, column))
