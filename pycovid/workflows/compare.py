@@ -32,7 +32,7 @@ from pycovid.runs.receipts import PRIVATE
 from pycovid.runs.runtime import Runtime, settle_runtime
 from pycovid.sampling.engines.choose import choose_engine
 from pycovid.series.counts import CountSeries
-from pycovid.series.window import find_day_zero
+from pycovid.series.window import find_day_zero, refuse_monthly
 from pycovid.simulation.simulate import Simulation
 
 
@@ -141,6 +141,7 @@ def begin(
             assumptions = keeping_intervals(assumptions, data.assumptions)
         return begin(data.series, data.truth if truth is None else truth, threshold, assumptions)
     series = as_series(data)
+    refuse_monthly(series, "a comparison of methods")
     dates = series.dates[find_day_zero(series, threshold) :]
     known = None if truth is None else checked_truth(truth, dates)
     return Comparison(series, dates[0], (), known, assumptions)

@@ -49,3 +49,9 @@ def test_r_is_moved_back_by_the_delay_and_scored_against_the_truth():
     np.testing.assert_allclose(cori["growth"][5:], np.log(r[:-5]), atol=1e-3)
     late = pycovid.compare_methods(series, truth=truth, delay=(4, 0), **given)
     assert late.scores["rmse_r"].min() > 0.03
+
+
+def test_monthly_counts_are_not_compared():
+    months = pd.Series(100.0, pd.date_range("2020-01-31", periods=24, freq="ME"))
+    with pytest.raises(pycovid.InputError, match="a comparison of methods"):
+        pycovid.compare_methods(months, methods="cori", disease="measles")
