@@ -35,6 +35,8 @@ compare: $(READY)
 
 monte-carlo: $(READY)
 	$(BIN)/python scripts/monte_carlo.py --out "$(OUT)/monte-carlo"
+	$(BIN)/python scripts/last_day.py endings --out "$(OUT)/last-day"
+	$(BIN)/python scripts/last_day.py cuts --out "$(OUT)/last-day"
 
 bench: $(READY)
 	PYCOVID_DATA="$(DATA_2021)" $(BIN)/python scripts/bench.py --out "$(OUT)/bench"

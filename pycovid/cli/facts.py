@@ -40,6 +40,12 @@ def command(
     example: Annotated[
         bool, typer.Option("--example", help="Fit a small panel of simulated epidemics.")
     ] = False,
+    as_of: Annotated[
+        str | None,
+        typer.Option(
+            help="With --study or --example, fit the dates up to this.", metavar="YYYY-MM-DD"
+        ),
+    ] = None,
     out: Annotated[
         Path | None,
         typer.Option(
@@ -70,7 +76,7 @@ def command(
     is_fitting = example or (published is not None and folder is None)
     if is_fitting:
         options = model.fit_options(model=study_model(study or EXAMPLE))
-        dataset = load_study(study or EXAMPLE, location, options.seed)
+        dataset = load_study(study or EXAMPLE, location, options.seed, as_of)
         if published:
             report_reading(dataset)
         out = out or DEFAULT_OUT / (f"study-{study}" if study else "simulated")
@@ -82,7 +88,7 @@ def command(
             figures=not no_figures,
             report=False,
         )
-    elif model != ModelOptions():
+    elif model != ModelOptions() or as_of:
         raise InputError(
             "Options such as --model and --threshold change the fits, and DIR's are already made. "
             "Give them to `pycovid fit`, or use --study or --example."

@@ -34,7 +34,9 @@ class SimulationOptions:
     noise: Annotated[
         str | None,
         _option(
-            "How deaths are reported.", "realistic|paper|none", "paper for I and II, else realistic"
+            "How deaths are reported.",
+            "realistic|awkward|paper|none",
+            "paper for I and II, else realistic",
         ),
     ] = None
     days: Annotated[int | None, _option("Days from day 0.", "N", "365")] = None

@@ -9,6 +9,7 @@ from pycovid.arrays import Floats
 from pycovid.flags import Flag, note
 from pycovid.models.protocol import Task
 from pycovid.series.completeness import Completeness
+from pycovid.series.window import is_monthly
 
 _WEEK = 7
 _MOST_THIN_WEEKS = 3
@@ -19,6 +20,17 @@ _STEADY_WEEK = 30  # counts; with fewer, chance alone makes such falls
 
 def check_ends(task: Task, has_reporting: bool = False) -> Iterator[Flag]:
     series, threshold = task.series, task.options.threshold
+    if series.is_quantity_assumed:
+        yield note(
+            "assumed-deaths",
+            "The counts have no name, and were assumed to be deaths. If they are something else, "
+            "give `quantity` when reading them.",
+        )
+    if is_monthly(series):
+        yield note(
+            "monthly",
+            "The counts are monthly, so the trend, growth and R show no change within a month.",
+        )
     if series.before >= threshold:
         yield Flag(
             "late-start",
@@ -61,6 +73,7 @@ def _check_late_reports(task: Task, known: Completeness, has_reporting: bool) ->
             "late-reports",
             f"{found} The trend and its bands allow for that; `nowcast=False` turns this off.",
         )
+        yield from known.flags
     else:
         days = len(share) - int(np.argmax(is_short)) + task.options.incomplete_days
         yield Flag(

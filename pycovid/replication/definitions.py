@@ -9,7 +9,7 @@ import pandas as pd
 from pycovid.errors import InputError
 from pycovid.reading.sources.published import load_dataset
 from pycovid.series.combine import total
-from pycovid.series.counts import CountSeries
+from pycovid.series.counts import CountSeries, DateLike
 from pycovid.series.dataset import Dataset
 from pycovid.series.names import find_location
 from pycovid.simulation.simulate import simulate
@@ -85,13 +85,19 @@ def study_model(name: str | int) -> str:
     return "mll" if name == EXAMPLE else find_study(name).model
 
 
-def load_study(name: str | int, only: Iterable[str] | None = None, seed: int = 1) -> Dataset:
+def load_study(
+    name: str | int, only: Iterable[str] | None = None, seed: int = 1, as_of: DateLike | None = None
+) -> Dataset:
     """The study's locations from the default data, or those of them that `only` names."""
     if name == EXAMPLE:
-        return Dataset(simulated_panel(seed))
-    study, dataset = find_study(name), load_dataset()
-    series, missing = study.select(dataset, [only] if isinstance(only, str) else list(only or ()))
-    return Dataset(series, dataset.readings, missing)
+        chosen = Dataset(simulated_panel(seed))
+    else:
+        study, dataset = find_study(name), load_dataset()
+        series, missing = study.select(
+            dataset, [only] if isinstance(only, str) else list(only or ())
+        )
+        chosen = Dataset(series, dataset.readings, missing)
+    return chosen if as_of is None else chosen.as_of(as_of)
 
 
 def simulated_panel(seed: int) -> list[CountSeries]:

@@ -99,6 +99,7 @@ def observed_dataset(series: CountSeries) -> xr.Dataset:
             "population": series.population or np.nan,
             "quantity": series.quantity,
             "disease": series.disease or "",
+            "is_quantity_assumed": int(series.is_quantity_assumed),
         },
     )
 
@@ -128,6 +129,7 @@ def _restore(tree: xr.DataTree, kind: type[Opened]) -> Opened:
         population=None if np.isnan(population) else population,
         quantity=observed.attrs["quantity"],
         disease=observed.attrs.get("disease") or None,
+        is_quantity_assumed=bool(observed.attrs.get("is_quantity_assumed", 0)),
     )
     estimate = Estimate(
         day_zero=int(about["day_zero"]),

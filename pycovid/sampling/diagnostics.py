@@ -63,11 +63,15 @@ def moved_by_divergences(draws: Floats, divergent: Bools) -> Bools:
     """Which columns of (draw, quantity) `draws` have a band that rests on divergent draws.
 
     Where steps break down, the sampler visits too seldom. So count those draws three times, and
-    see whether the median or an edge of the 95% band moves by a quarter of the band's width.
+    see whether an edge of the 95% band moves out by a quarter of the band's width. A few such
+    draws could do that by chance, so they must also crowd beyond that edge.
     """
     now, tripled = bands(draws), bands(np.concatenate([draws, *2 * [draws[divergent]]]))
-    shifts = [np.abs(tripled[edge] - now[edge]) for edge in ("q2.5", "median", "q97.5")]
-    return np.max(shifts, axis=0) > (now["q97.5"] - now["q2.5"]) / 4
+    crowd, far = 4 + 0.1 * divergent.sum(), (now["q97.5"] - now["q2.5"]) / 4
+    below, above = (draws[divergent] <= now["q2.5"]), (draws[divergent] >= now["q97.5"])
+    return ((now["q2.5"] - tripled["q2.5"] > far) & (below.sum(axis=0) > crowd)) | (
+        (tripled["q97.5"] - now["q97.5"] > far) & (above.sum(axis=0) > crowd)
+    )
 
 
 def to_arviz(groups: Mapping[str, Any]) -> Any:

@@ -21,6 +21,7 @@ SCHEDULES = {  # weekdays with no report: chance
     (0, 1, 2, 4, 5, 6): 0.1,
 }
 DRIFT_SIZE, DRIFT_MEMORY = 0.1, 0.6
+FAULTS_A_YEAR = 8
 MISSED_DAY_CHANCE = 0.015
 LARGEST_REVISION = 0.1  # share of the total so far
 
@@ -66,6 +67,25 @@ def realistic(expected: pd.Series, rng: np.random.Generator) -> CountsAndEvents:
     return counts.astype(float), events
 
 
+def awkward(expected: pd.Series, rng: np.random.Generator) -> CountsAndEvents:
+    """Realistic reports, with faults that no model here assumes.
+
+    The share reported drifts. Holidays lose part of a few days' counts, and now and then a week or
+    two of reports are thin until one makes them good.
+    """
+    days = len(expected)
+    counts, events = realistic(expected * drifting(days, rng), rng)
+    reported = np.flatnonzero([event == "" for event in events])
+    for last in rng.choice(reported[reported >= 14], rng.poisson(FAULTS_A_YEAR * days / 365)):
+        is_holiday = rng.random() < 0.5
+        thin = slice(last - (rng.integers(2, 6) if is_holiday else rng.integers(7, 15)), last)
+        held = rng.binomial(np.maximum(counts[thin], 0).astype(int), rng.uniform(0.3, 0.7))
+        counts[thin] -= held
+        counts[last] += 0 if is_holiday else held.sum()
+        events[last] = "after a holiday" if is_holiday else "catch-up"
+    return counts, events
+
+
 def drifting(days: int, rng: np.random.Generator) -> Floats:
     """A share reported that wanders around 1, by about a tenth, over a few days."""
     shocks = rng.normal(0, DRIFT_SIZE * np.sqrt(1 - DRIFT_MEMORY**2), days)
@@ -85,6 +105,7 @@ def _draw_silent_days(weekdays: np.ndarray, rng: np.random.Generator) -> Bools:
 
 NOISES: dict[str, Callable[[pd.Series, np.random.Generator], CountsAndEvents]] = {
     "realistic": realistic,
+    "awkward": awkward,
     "paper": normal,
     "none": rounded,
 }

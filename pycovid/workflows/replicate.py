@@ -10,6 +10,7 @@ from pycovid.replication.definitions import EXAMPLE, load_study, study_model
 from pycovid.replication.result import Facts, facts
 from pycovid.runs.folder import OutputFolder
 from pycovid.runs.job import DEFAULT_TIME_LIMIT, RunSettings
+from pycovid.series.counts import DateLike
 from pycovid.workflows.fit_many import fit_locations
 
 
@@ -17,6 +18,7 @@ def replicate(
     study: str | int,
     *,
     location: Iterable[str] | None = None,
+    as_of: DateLike | None = None,
     out: str | PathLike[str] | None = None,
     assumptions: Assumptions | None = None,
     jobs: int | None = None,
@@ -30,7 +32,7 @@ def replicate(
     checked = fit_options(**{"model": study_model(study), **options})
     settings = RunSettings(jobs=jobs, scheduler=scheduler, time_limit=time_limit, progress=progress)
     fits = fit_locations(
-        load_study(study, location, checked.seed),
+        load_study(study, location, checked.seed, as_of),
         OutputFolder(out, settings),
         checked,
         assumptions=assumptions,

@@ -13,6 +13,8 @@ COVARIANCE = np.array([[1.0, 0.0099], [0.0099, 1e-4]])
 PROGRAMS = {
     "ridge": "x ~ multi_normal([3, -1]', [[1, 0.0099], [0.0099, 1e-4]]);",
     "islands": "target += log_mix(0.7, normal_lpdf(x | -20, 1), normal_lpdf(x | 20, 1));",
+    "peaks": "target += log_mix(0.9, normal_lpdf(x | -20, 1), normal_lpdf(x | 20, 0.2));",
+    "hills": "target += log_mix(0.999, normal_lpdf(x | -20, 1), normal_lpdf(x | 20, 1));",
     "brittle": 'x ~ std_normal(); } generated quantities { if (x[1] > 2) reject("unwritable");',
     "broken": 'x ~ std_normal(); } generated quantities { if (x[1] != 0) reject("unwritable");',
 }
@@ -64,6 +66,24 @@ def test_chains_that_cannot_meet_go_to_one_mode_and_keep_its_rival():
     ours = posterior.flat["x"].mean()
     assert abs(ours) == pytest.approx(20, abs=0.3)
     assert min(abs(rival["x"].mean() + ours) for rival in posterior.rivals) < 0.5
+
+
+@pytest.mark.parametrize("starts", [[[-20, -20], [20, 20]], [[20, 20], [-20, -20]]])
+def test_chains_go_to_the_mode_with_most_mass_though_another_is_higher(starts):
+    posterior = sample("peaks", starts)
+    assert posterior.flat["x"].mean() == pytest.approx(-20, abs=0.3)
+    assert max(rival["x"].mean() for rival in posterior.rivals) == pytest.approx(20, abs=0.3)
+
+
+@pytest.mark.parametrize("program", ["islands", "hills"])
+def test_a_quick_run_starts_at_the_highest_mode_whatever_their_order(program):
+    assert (sample(program, [[20, 20], [-20, -20]], quick=True).flat["x"] < 0).all()
+
+
+def test_a_mode_far_below_the_best_gets_no_chain():
+    posterior = sample("hills", [[20, 20], [-20, -20]])
+    assert posterior.diagnostics.converged and not posterior.rivals
+    assert (posterior.flat["x"] < 0).all()
 
 
 def test_running_out_of_effort_warns():

@@ -15,7 +15,8 @@ from pycovid.models.protocol import Arrays, Task, growth_rate
 _WORTH_NAMING = 0.1  # a reading's chance
 _WORTH_SAMPLING, _MOST_SAMPLED = 0.025, 3
 _OTHER_GROWTH, _OTHER_LEVEL = 0.03, 0.25  # gaps that make a reading another story
-_UNCLEAR_TURN = (0.3, 0.8)  # its chance
+_TURN_CHANCES = (0.3, 0.8)  # from which a turn is possible, and clear
+_YOUNG_TURN = 4  # days of reports since
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,10 @@ def distinct_readings(readings: list[Interpretation]) -> list[Interpretation]:
 def judge_last_days(task: Task, readings: list[Interpretation]) -> Iterator[Flag]:
     """`readings` has the likeliest first."""
     best = readings[0]
-    cause, run = best.ending.cause, np.count_nonzero(best.ending.within(*best.ending.days))
+    cause, run = (
+        best.ending.cause,
+        np.count_nonzero(best.ending.within(*best.ending.days) & best.ending.left_out),
+    )
     rivals = [r for r in readings[1:] if r.chance >= _WORTH_NAMING and r.is_apart_from(best)]
     if Cause.STOPPED in (one.ending.cause for one in (best, *rivals)):
         yield _zeros(task, readings)
@@ -89,19 +93,28 @@ def judge_last_days(task: Task, readings: list[Interpretation]) -> Iterator[Flag
             "are right, the latest growth is wrong: give `face_value=True`.",
             is_warning=bool(run > 1 or (cause is Cause.THIN and _days(best.ending) > 1)),
         )
+    yield from _turn(task, best)
+
+
+def _turn(task: Task, best: Interpretation) -> Iterator[Flag]:
     steady, turned = best.growth_if
-    if (
-        abs(turned - steady) > _OTHER_GROWTH
-        and _UNCLEAR_TURN[0] < best.turn_chance < _UNCLEAR_TURN[1]
-    ):
+    day, (unclear, clear) = _date(task, best.turn_day), _TURN_CHANCES
+    since = best.ending.used & (best.ending.reports.last > best.turn_day)
+    if best.turn_chance >= clear and best.ending.reports.spans[since].sum() > _YOUNG_TURN:
+        yield note("recent-turn", f"Growth changed suddenly around {day}.")
+    elif best.turn_chance >= clear:
         yield Flag(
             "possible-turn",
-            f"Growth may have changed suddenly around {_date(task, best.turn_day)} "
-            f"({best.turn_chance:.0%} likely). It is {turned:+.0%} a day if so and {steady:+.0%} "
-            "if not, and the bands span both. A few more days of reports will tell.",
+            f"Growth seems to have changed suddenly around {day}, to {turned:+.0%} a day, but that "
+            "rests on very few reports. If one holds older counts, name it with `backlog`.",
         )
-    elif best.turn_chance >= _UNCLEAR_TURN[1]:
-        yield note("recent-turn", f"Growth changed suddenly around {_date(task, best.turn_day)}.")
+    elif best.turn_chance > unclear and abs(turned - steady) > _OTHER_GROWTH:
+        yield Flag(
+            "possible-turn",
+            f"Growth may have changed suddenly around {day} ({best.turn_chance:.0%} likely). It is "
+            f"{turned:+.0%} a day if so and {steady:+.0%} if not, and the bands span both. A few "
+            "more days of reports will tell.",
+        )
 
 
 def _zeros(task: Task, readings: list[Interpretation]) -> Flag:

@@ -61,6 +61,7 @@ class CountProblem:
         priors = {**COUNT_PRIORS, **self.reporting.task.options.priors}
         median, spread = priors["roughness"]
         # Fine knots are for a series that weekly ones cannot follow, so less is assumed of it.
+        # They can follow an opening too, and a second way to draw one would slow the sampler.
         is_fine = self.spacing < WEEKLY
         return {
             "pieces": self.pieces,
@@ -71,8 +72,8 @@ class CountProblem:
             "prior_roughness": np.array(
                 [2.5 * median, 2 * spread] if is_fine else [median, spread]
             ),
-            "prior_drop": np.array(priors["drop"], float),
-            "start_spread": np.array([0.15, 0.05] if is_fine else [0.04, 0.015]),
+            "prior_drop": np.array((0, 0.002) if is_fine else priors["drop"], float),
+            "start_spread": np.array([0.3, 0.08] if is_fine else [0.04, 0.015]),
             **self.reporting.stan_data(len(self.days)),
         }
 

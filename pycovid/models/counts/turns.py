@@ -16,7 +16,7 @@ from pycovid.sampling.engines.embedded import Density
 from pycovid.sampling.laplace import Peak, climb, curvature_at, find_peak
 from pycovid.sampling.mixing import share_out
 
-_CHANCE = 1 / 100  # of a turn, on any day
+_CHANCE = 1 / 150  # of a turn, on any day
 _SCALE = 0.12
 # An outbreak can also be cut short, which is a rarer and far larger turn.
 _CUT_CHANCE, _CUT_SIZE, _CUT_SCALE = 1 / 600, -0.8, 0.4

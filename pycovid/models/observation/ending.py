@@ -56,8 +56,9 @@ class Ending:
         """The reports made on these days."""
         return (self.reports.last >= first) & (self.reports.last <= last)
 
-    def leaving_out(self, cause: Cause, first: int, last: int, log_prior: float) -> "Ending":
-        left_out = self.left_out | self.within(first, last)
+    def leaving_out(self, cause: Cause, chosen: Bools, log_prior: float) -> "Ending":
+        first, last = self.reports.last[chosen][[0, -1]].tolist()
+        left_out = self.left_out | chosen
         return replace(
             self, left_out=left_out, cause=cause, days=(first, last), log_prior=log_prior
         )

@@ -34,6 +34,8 @@ def log_probability_hidden(
     `expected` gives the fitted count over each (first, last) day.
     """
     touched = plain.within(*ending.days) & plain.used
+    if ending.cause is not Cause.CATCH_UP:
+        touched &= ending.left_out
     if ending.cause in (Cause.EPIDEMIC, Cause.STOPPED) or not touched.any():
         return 0.0
     reports = plain.reports.where(touched)

@@ -21,7 +21,7 @@ _STOP, _STOP_GOES_ON = 0.005, 0.9
 
 _WINDOW_DAYS, _FEWEST_IN_WINDOW = 70, 16
 _WIGGLE = 0.004  # the daily change in growth that the screen expects
-_LAST_FEW = 3  # reports
+_LAST_FEW = 4  # reports
 _FEWEST_REPORTS = 6
 
 
@@ -70,7 +70,7 @@ class _Screen:
         self.reports = np.arange(len(self)) - np.arange(len(self))[:, None] + 1  # by (a, b)
         days = self.last - self.first[:, None] + 1
         self.is_short = (days <= LONGEST_HOLD) & (3 * self.reports < len(self))
-        self.is_high, self.is_odd = self._find_odd()
+        self.is_high = self._find_high()
 
     def __len__(self) -> int:
         return len(self.last)
@@ -85,8 +85,8 @@ class _Screen:
         variance = sums.diagonal()[1:] + sums.diagonal()[:-1, None] - 2 * sums[:-1, 1:]
         return np.triu((pull[1:] - pull[:-1, None]) / np.sqrt(np.maximum(variance, 1e-9)))
 
-    def _find_odd(self) -> tuple[Bools, Bools]:
-        """The high reports, and those with the thin ones too, beside which any would look high."""
+    def _find_high(self) -> Bools:
+        """Thin stretches are taken out along the way, since any report looks high beside one."""
         is_high, is_odd = self.is_declared.copy(), self.is_declared.copy()
         while is_odd.sum() < len(self) // 2:
             surprises = self.surprises(is_odd)
@@ -98,14 +98,14 @@ class _Screen:
             else:
                 start, stop = np.unravel_index(thin.argmax(), thin.shape)
                 is_odd[start : stop + 1] = True
-        return is_high, is_odd
+        return is_high
 
 
 def _stopped(plain: Ending) -> Iterator[Ending]:
     if plain.doubtful_zeros:
         first, last = plain.reports.last[[-plain.doubtful_zeros, -1]].tolist()
         log_prior = np.log(_STOP) + (plain.doubtful_zeros - 1) * np.log(_STOP_GOES_ON)
-        yield plain.leaving_out(Cause.STOPPED, first, last, log_prior)
+        yield plain.leaving_out(Cause.STOPPED, plain.within(first, last), log_prior)
 
 
 def _catch_ups(plain: Ending, screen: _Screen) -> Iterator[Ending]:
@@ -141,19 +141,22 @@ def _dips(plain: Ending, screen: _Screen) -> Iterator[Ending]:
             log_prior = np.log(_DIP) + (reports[start, stop] - 1) * np.log(_DIP_GOES_ON)
             log_prior += np.log(1 - _DIP_GOES_ON) * (cause is Cause.DIP)
             last = screen.end if cause is Cause.THIN else int(screen.last[stop])
-            yield plain.leaving_out(cause, int(screen.last[start]), last, log_prior)
+            yield plain.leaving_out(cause, plain.within(int(screen.last[start]), last), log_prior)
 
 
 def _dumps(plain: Ending, screen: _Screen) -> Iterator[Ending]:
-    """Each large one of the last few reports, and the whole run of them if they end the series."""
-    last_few = range(len(screen) - _LAST_FEW, len(screen))
-    is_high = screen.is_high & ~screen.is_declared
-    is_high[-1] |= screen.surprises(screen.is_odd)[-1, -1] > 2.3
-    runs = [(one, one) for one in last_few if is_high[one]]
-    if (run := int(np.cumprod(is_high[::-1]).sum())) > 1:
-        runs = [runs[-1], (len(screen) - run, len(screen) - 1)]
-    for start, stop in runs:
-        log_prior = np.log(_DUMP) + (stop - start) * np.log(_DUMP_GOES_ON)
-        yield plain.leaving_out(
-            Cause.DUMP, int(screen.last[start]), int(screen.last[stop]), log_prior
-        )
+    """The large ones among the last few reports: all together, and the latest two each alone."""
+    is_last = np.arange(len(screen)) >= len(screen) - _LAST_FEW
+    large = []
+    for one in np.flatnonzero(is_last & ~screen.is_declared).tolist():
+        # Judged by the earlier reports alone, since large neighbours would vouch for each other.
+        without = screen.is_high | is_last
+        without[one] = False
+        if screen.is_high[one] or screen.surprises(without)[one, one] > 2.3:
+            large.append(one)
+    for chosen in dict.fromkeys([*((one,) for one in large[-2:]), tuple(large)]):
+        if chosen:
+            in_a_row = np.count_nonzero(np.diff(chosen) == 1)
+            log_prior = (len(chosen) - in_a_row) * np.log(_DUMP) + in_a_row * np.log(_DUMP_GOES_ON)
+            is_dump = np.isin(plain.reports.last, screen.last[list(chosen)])
+            yield plain.leaving_out(Cause.DUMP, is_dump, log_prior)

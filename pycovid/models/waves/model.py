@@ -23,6 +23,7 @@ from pycovid.models.waves.family import Family, mixture_trend
 from pycovid.models.waves.problem import WaveProblem
 from pycovid.models.waves.search import Search
 from pycovid.sampling.engines.embedded import Density, Mode
+from pycovid.series.window import refuse_monthly
 
 _D_TOLERANCE = 1e-4
 _D_ROUNDS = 200
@@ -41,6 +42,7 @@ class WaveModel(TrendModel):
 
     def search(self, task: Task) -> Plan:
         options = task.options
+        refuse_monthly(task.series, f"the {options.model} model")
         problem = WaveProblem.prepare(task.series, task.day_zero, options)
         search = Search(problem, options.seed, task.progress)
         affordable = max((problem.days - 5) // problem.wave_size, 1)

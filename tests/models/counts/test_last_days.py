@@ -1,0 +1,194 @@
+"""The right-hand edge: series whose ending is known, and what must be said of each."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from known_truth import in_batches, overdispersed, series_of
+from scipy import stats
+
+import pycovid
+from pycovid.errors import InputError
+from pycovid.models.counts.glance import glance
+from pycovid.models.observation.ending import Cause
+from pycovid.models.options import FitOptions
+from pycovid.results.fitting import fit_series
+from pycovid.series.completeness import Completeness
+from pycovid.simulation.endings import simulate_ending
+
+DAY = np.arange(84)
+
+
+def edge(name):
+    (series,) = pycovid.read(Path(__file__).with_name("edge") / f"{name}.csv").values()
+    return series
+
+
+def fit(series, model="counts", **options):
+    return fit_series(series, FitOptions(model=model, engine="embedded", **options))
+
+
+def steady(level=200):
+    return overdispersed(lambda day: level + 0 * day, len(DAY), size=60)
+
+
+def warnings_of(result):
+    return {flag.code: flag.message for flag in result.flags if flag.is_warning}
+
+
+def last_band(growth):
+    return np.quantile(growth[:, -1], [0.025, 0.5, 0.975])
+
+
+def test_a_surge_is_followed():
+    result = fit(edge("surge"))
+    low, middle, _ = last_band(result.draws("growth"))
+    assert result.daily()["median"].iloc[-1] > 150
+    assert low > 0 and middle == pytest.approx(0.4, abs=0.08)
+    assert not result.reports()["set_aside"].any()
+
+
+def test_a_slow_surge_is_followed():
+    low, middle, high = last_band(fit(edge("slow-surge")).draws("growth"))
+    assert 0 < low < 0.12 < high and middle == pytest.approx(0.12, abs=0.03)
+
+
+def test_a_catch_up_is_no_surge():
+    result = fit(edge("backlog"))
+    low, _, high = last_band(result.draws("growth"))
+    assert low < 0 < high and result.status == "ok"
+    assert result.daily()["median"].iloc[-1] == pytest.approx(300, rel=0.1)
+
+
+def test_a_short_outbreak_rises_and_ends():
+    daily = fit(edge("short-outbreak")).daily()["median"]
+    assert abs((daily.idxmax() - pd.Timestamp("2024-01-07")).days) <= 1
+    assert daily.iloc[0] < daily.max() and daily.iloc[-1] < 1
+
+
+def test_zeros_that_could_be_either_get_a_band_that_spans_both_and_an_option():
+    result = fit(edge("stop"))
+    last, message = result.daily().iloc[-1], warnings_of(result)["zeros-at-end"]
+    assert last["q2.5"] < 0.5 and last["q97.5"] > 4
+    assert "stopped" in message and "ended" in message and "`zeros='real'`" in message
+
+
+@pytest.mark.parametrize(("zeros", "low", "high"), [("real", 0, 1), ("unreported", 3, 8)])
+def test_the_user_can_say_what_the_zeros_are(zeros, low, high):
+    seen = glance(edge("stop"), FitOptions(zeros=zeros))
+    assert low <= np.median(seen.daily[:, -1]) < high and not warnings_of(seen)
+
+
+def test_a_weekend_without_reports_is_a_habit_and_no_warning():
+    counts = in_batches(steady(), DAY % 7 > 4)
+    seen = glance(series_of(counts))
+    assert counts[-1] == 0 and not warnings_of(seen)
+    assert np.median(seen.daily[:, -1]) == pytest.approx(200, rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("ending", "cause"),
+    [("steady", Cause.EPIDEMIC), ("rise", Cause.EPIDEMIC), ("fall", Cause.EPIDEMIC)]
+    + [("catch-up", Cause.CATCH_UP)],
+)
+def test_each_ending_is_told_from_the_others(ending, cause):
+    for seed in (0, 1):
+        simulation = simulate_ending(ending, seed)
+        seen, truth = glance(simulation.series), simulation.truth["growth"].iloc[-1]
+        low, _, high = last_band(seen.growth)
+        assert seen.readings[0].ending.cause is cause
+        assert low - 0.01 < truth < high + 0.01
+
+
+@pytest.mark.parametrize(
+    ("days", "factor", "cause", "code"),
+    [
+        (slice(-8, -3), 0.3, Cause.DIP, "recent-set-aside"),
+        (slice(-6, None), 0.3, Cause.THIN, "thin-end"),
+        (slice(-2, None), 12, Cause.DUMP, "recent-set-aside"),
+        (slice(-4, None), 0, Cause.STOPPED, "zeros-at-end"),
+    ],
+)
+def test_a_run_of_reports_is_never_set_aside_without_a_warning(days, factor, cause, code):
+    counts = steady()
+    counts[days] = np.round(factor * counts[days])
+    seen = glance(series_of(counts))
+    assert seen.readings[0].ending.cause is cause and code in warnings_of(seen)
+    assert np.median(seen.daily[:, -1]) == pytest.approx(200, rel=0.2)
+
+
+def test_unclear_last_reports_are_named_and_either_option_settles_them():
+    counts = steady()
+    counts[-3:] *= 4
+    series, last = series_of(np.round(counts)), "2020-05-24"
+    result = fit(series)
+    low, _, high = last_band(result.draws("growth"))
+    assert low < 0.02 and high > 0.2
+    assert f"`backlog='{last}'`" in warnings_of(result)["unclear-end"]
+    believed = glance(series, FitOptions(face_value=True))
+    declared = glance(series, FitOptions(backlog=["2020-05-22", "2020-05-23", last]))
+    assert last_band(believed.growth)[1] > 0.15 and abs(last_band(declared.growth)[1]) < 0.02
+    assert not warnings_of(declared)
+
+
+def test_a_backlog_must_be_a_day_with_a_report():
+    counts = np.where(DAY % 7 == 6, 700.0, np.nan)
+    weekly = series_of(counts, spans=np.where(DAY % 7 == 6, 7, 0))
+    with pytest.raises(InputError, match="no report on 2020-05-20"):
+        glance(weekly, FitOptions(backlog="2020-05-20"))
+
+
+def test_a_three_week_cycle_is_followed_and_a_model_that_cannot_says_so():
+    day = np.arange(105)
+    counts = np.random.default_rng(0).poisson(400 * np.exp(0.3 * np.sin(2 * np.pi * day / 21)))
+    truth = 0.3 * 2 * np.pi / 21 * np.cos(2 * np.pi * day / 21)
+    growth = fit(series_of(counts), quick=True).growth()
+    assert ((growth["q2.5"] < truth) & (truth < growth["q97.5"])).mean() > 0.85
+    assert "poor-fit" in warnings_of(fit(series_of(counts), "mll", components=1, quick=True))
+
+
+def test_the_papers_model_warns_of_a_fall_that_it_misses_and_gives_the_other_figure():
+    falling = fit(simulate_ending("fall", 0).series, "mll", components=1, quick=True)
+    assert "count model has" in warnings_of(falling)["last-days-differ"]
+    calm = fit(simulate_ending("steady", 0).series, "mll", components=1, quick=True)
+    assert "last-days-differ" not in warnings_of(calm)
+
+
+def test_reports_known_to_be_late_are_no_fall_and_their_doubt_widens_the_band():
+    share = np.linspace(0.9, 0.2, 10)
+    counts = steady(2000)
+    counts[-10:] = np.round(counts[-10:] * share)
+    series = series_of(counts)
+
+    def band(doubt):
+        late = Completeness(series.dates[-10], share, doubt * (1 - share))
+        return last_band(glance(replace(series, completeness=late)).growth)
+
+    sure, unsure = band(0.0), band(0.8)
+    assert sure[0] < 0 < sure[2] and np.ptp(unsure) > 1.3 * np.ptp(sure)
+    assert last_band(glance(series).growth)[2] < -0.03
+
+
+def test_a_stated_delay_reaches_the_count_model_and_the_papers_model_warns():
+    arrived = stats.gamma.cdf(DAY[::-1] + 0.5, 4, scale=1.25)
+    series = series_of(np.round(steady() * arrived))
+    with pytest.warns(pycovid.FitWarning):
+        results = [
+            pycovid.fit(series, model=model, report_delay=(5, 2.5), quick=True, **options)
+            for model, options in (("counts", {}), ("mll", {"components": 1}))
+        ]
+    assert results[0].daily()["median"].iloc[-1] == pytest.approx(200, rel=0.25)
+    flags = [{flag.code: flag.is_warning for flag in one.flags} for one in results]
+    assert [one["late-reports"] for one in flags] == [False, True]
+
+
+def test_a_fits_own_forecast_has_the_noise_of_its_reports():
+    result = fit(series_of(steady()), quick=True)
+    table = result.forecast(2)
+    first = table.loc["daily"].iloc[0]  # a Monday, at 0.8 of the level
+    expected = stats.nbinom.ppf([0.16, 0.84], 60, 60 / (60 + 160))
+    np.testing.assert_allclose(first[["q16", "q84"]], expected, rtol=0.15)
+    assert list(table.loc["weekly"].index) == list(table.loc["daily"].index[[6, 13]])
+    assert table.loc["weekly", "median"].iloc[0] == pytest.approx(1400, rel=0.12)

@@ -1,0 +1,24 @@
+import arviz
+import numpy as np
+import pytest
+
+from pycovid.sampling.diagnostics import MIN_ESS, diagnose, moved_by_divergences
+
+
+def test_chains_that_stick_in_a_tail_have_not_converged():
+    draws = np.random.default_rng(0).normal(size=(4, 400, 60))
+    assert diagnose(draws).converged
+    sticky = draws[..., 17]
+    sticky[sticky > 1.7] *= -1
+    for chain in range(4):
+        sticky[chain, 90 * chain : 90 * chain + 22] = 2 + np.arange(22) / 100
+    found = diagnose(draws)
+    assert found.ess_tail_min == pytest.approx(arviz.ess(sticky, method="tail", prob=(0.05, 0.95)))
+    assert found.ess_min > MIN_ESS and found.rhat_max < 1.05 and not found.converged
+
+
+def test_divergences_matter_only_where_they_crowd_a_tail():
+    draws = np.random.default_rng(0).standard_t(2, size=(1000, 2))
+    in_a_tail = draws[:, 1] > np.quantile(draws[:, 1], 0.985)
+    assert moved_by_divergences(draws, in_a_tail).tolist() == [False, True]
+    assert not moved_by_divergences(draws, np.arange(1000) % 12 == 0).any()
