@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from pycovid.cli.assumptions import AssumptionOptions
+from pycovid.cli.assumptions import IntervalOptions
 from pycovid.cli.console import show, tell
 from pycovid.cli.forecast_options import ForecastChoices
 from pycovid.cli.groups import with_groups
@@ -19,7 +19,7 @@ from pycovid.errors import FitWarning
 def command(
     inputs: Inputs,
     choices: ForecastChoices,
-    assumed: AssumptionOptions,
+    assumed: IntervalOptions,
     run: RunOptions,
     rounds: Annotated[
         str | None,

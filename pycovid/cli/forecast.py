@@ -3,7 +3,7 @@
 import warnings
 from typing import Annotated
 
-from pycovid.cli.assumptions import AssumptionOptions
+from pycovid.cli.assumptions import IntervalOptions
 from pycovid.cli.console import show, tell
 from pycovid.cli.forecast_options import ForecastChoices
 from pycovid.cli.groups import with_groups
@@ -16,8 +16,24 @@ from pycovid.errors import FitWarning
 def command(
     inputs: Inputs,
     choices: ForecastChoices,
-    assumed: AssumptionOptions,
+    assumed: IntervalOptions,
     run: RunOptions,
+    incomplete_days: Annotated[
+        int, model_option("Leave out the last N days, as not yet fully reported.", metavar="N")
+    ] = 0,
+    zeros: Annotated[
+        str,
+        model_option(
+            "Whether a 0 is a count, or a day without a report.", metavar="auto|real|unreported"
+        ),
+    ] = "auto",
+    backlog: Annotated[
+        list[str] | None,
+        model_option("A report that holds older counts. Repeatable.", metavar="YYYY-MM-DD"),
+    ] = None,
+    face_value: Annotated[
+        bool, model_option("Believe the last two weeks' reports, however odd.", "--face-value")
+    ] = False,
     no_nowcast: Annotated[
         bool, model_option("Take the last counts as they stand, not as incomplete.", "--no-nowcast")
     ] = False,
@@ -43,6 +59,10 @@ def command(
             assumptions=assumed.assumptions(),
             **given(**vars(run)),
             **choices.arguments(inputs),
+            incomplete_days=incomplete_days,
+            zeros=zeros,
+            backlog=backlog or (),
+            face_value=face_value,
             nowcast=not no_nowcast,
             past_rounds=past_rounds,
             figures=not no_figures,

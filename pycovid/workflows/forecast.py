@@ -1,7 +1,7 @@
 """Forecasting one location or many."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any
 
@@ -42,6 +42,10 @@ def forecast(
     as_of: DateLike | None = None,
     nowcast: bool = True,
     report_delay: tuple[float, float] | None = None,
+    incomplete_days: int = 0,
+    zeros: str = "auto",
+    backlog: DateLike | Sequence[DateLike] = (),
+    face_value: bool = False,
     model: str | None = None,
     assumptions: Assumptions | None = None,
     engine: str = "auto",
@@ -76,6 +80,10 @@ def forecast(
         Allow for late reports, where the data have vintages or `report_delay` is given.
     report_delay
         The mean and standard deviation of the reporting delay in days, for data without vintages.
+    incomplete_days
+        Leave out this many last days, and forecast them too.
+    zeros, backlog, face_value
+        What you know of odd reports, as in `pycovid.fit`.
     model
         A model of `pycovid.fit`, fitted in full in place of the quick fit of the count model.
     assumptions, engine
@@ -111,6 +119,10 @@ def forecast(
         assumptions=assumptions or Assumptions(),
         nowcast=nowcast,
         report_delay=report_delay,
+        incomplete_days=incomplete_days,
+        zeros=zeros,
+        backlog=backlog,
+        face_value=face_value,
         engine=engine,
         seed=seed,
     )
@@ -157,7 +169,12 @@ def _forecast(inputs: Replay, folder: OutputFolder) -> Forecast:
     series = [place.series for place in occasion.wanted]
     outcomes = folder.run(
         [
-            OutlookJob(one, steps_needed(last_date(one), occasion.ends), options, runtime)
+            OutlookJob(
+                replace(one, vintages=None),
+                steps_needed(last_date(one), occasion.ends),
+                options,
+                runtime,
+            )
             for one in series
         ]
     )
@@ -185,6 +202,8 @@ def _track_record(inputs: Replay, count: int | None, folder: OutputFolder) -> Ba
     Display(0, shown=folder.settings.progress).say(
         f"Scoring the forecasts of {counted(len(days), 'past week')}, for the report."
     )
+    # What is known today of particular reports was not known then.
+    inputs = replace(inputs, options=replace(inputs.options, backlog=(), face_value=False))
     try:
         return replay_rounds(inputs, days, observed, folder)
     except (NothingToFit, FitError) as error:

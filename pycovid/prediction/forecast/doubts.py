@@ -41,13 +41,13 @@ def _about_data(history: History, row: int, as_of: pd.Timestamp) -> Iterator[Fla
         yield Flag(
             "forecast-silent",
             "Nothing was counted in its last week, after many before. The forecast takes the "
-            "reports to be late. Check whether reporting has stopped.",
+            "reports to be late. If the zeros are true, give `zeros='real'`.",
         )
     elif (np.abs(expected - cleaned) > 0.3 * cleaned + _FEW).any():
         yield Flag(
             "forecast-odd-report",
             "Its last two weeks hold a backlog or a correction, which the forecast sets aside. "
-            "If that was a real change, the forecast misses it.",
+            "If that was a real change, give `face_value=True`.",
         )
     elif now >= 3:
         before, latest = history.cleaned[row, now - 3 : now], cleaned[-1]
@@ -74,7 +74,7 @@ def _about_methods(ensemble: Ensemble) -> Iterator[Flag]:
             f"The 95% band reaches {np.nanmax(upper):,.0f} in a week, many times the central "
             "forecast. The data say little about the later weeks.",
         )
-    used = [name for name, share in ensemble.shares.items() if share > 0]
+    used = [name for name, weight in ensemble.weights.items() if weight > 0]
     medians = np.array([ensemble.members[name][:, _MEDIAN] for name in used])
     if (medians.max(axis=0) > _WIDE_DISAGREEMENT * (medians.min(axis=0) + _FEW)).any():
         yield Flag(

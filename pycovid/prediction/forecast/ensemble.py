@@ -11,8 +11,9 @@ from pycovid.prediction.forecast.history import OFFSET, History
 from pycovid.prediction.forecast.method import BASELINE, all_methods
 from pycovid.prediction.hub import LEVELS
 
-_ORDINARY_GROWTH = np.log(2)  # a week
+_GROWTH_LIMITS = np.log([2, 8])  # a week
 _DAMPING = 0.7
+_FURTHEST_PULL = np.log(2)  # of a method that past errors have not checked, from those they have
 _WIDEST_SPREAD = 0.6  # on the log scale, one week on
 
 
@@ -22,14 +23,14 @@ class Ensemble:
 
     quantiles: Floats
     members: dict[str, Floats]
-    shares: dict[str, Floats]  # each method's say, by location
+    weights: dict[str, Floats]  # each method's say, by location
 
     def of(self, row: int, steps: int) -> "Ensemble":
         """One location's first `steps`, without the axis of locations."""
         return Ensemble(
             self.quantiles[row, :steps],
             {name: quantiles[row, :steps] for name, quantiles in self.members.items()},
-            {name: share[row] for name, share in self.shares.items()},
+            {name: weight[row] for name, weight in self.weights.items()},
         )
 
 
@@ -53,25 +54,32 @@ def combine(history: History) -> Ensemble:
             serves[name] &= ~has_learner
         members[name][~serves[name]] = np.nan
     weights = {name: methods[name].weight * serves[name] for name in methods}
-    total = np.sum(list(weights.values()), axis=0)
-    shares = {name: weight / np.where(total > 0, total, np.nan) for name, weight in weights.items()}
     # On the log scale, one method's runaway upper band cannot take the others' with it.
-    mean = sum(
-        shares[name][:, None, None] * logged(np.nan_to_num(members[name])) for name in methods
-    )
-    return Ensemble(np.maximum(np.exp(mean) - OFFSET, 0), members, shares)
+    logs = {name: logged(members[name]) for name in methods}
+    learnt = _mean(logs, {name: weights[name] * methods[name].learns for name in methods})
+    for name in methods:
+        if not methods[name].learns:
+            near = np.clip(logs[name], learnt - _FURTHEST_PULL, learnt + _FURTHEST_PULL)
+            logs[name][has_learner] = near[has_learner]
+    return Ensemble(np.maximum(np.exp(_mean(logs, weights)) - OFFSET, 0), members, weights)
+
+
+def _mean(values: dict[str, Floats], weights: dict[str, Floats]) -> Floats:
+    """The weighted mean over methods, or NaN for a location where none has weight."""
+    stacked = np.array(list(values.values()))
+    say = np.array(list(weights.values()), float)[..., None, None]
+    total = say.sum(axis=0)
+    return np.where(say > 0, say * stacked, 0).sum(axis=0) / np.where(total > 0, total, np.nan)
 
 
 def _ceiling(examples: Examples) -> Floats:
-    """The most that any method may say: doubling, or the growth just seen, fading week by week."""
+    """The most that any method may say: doubling, or the growth of two weeks running, fading."""
     history = examples.history
-    this_week, last_week = (
-        history.today(logged(earlier(examples.counts, weeks))) for weeks in (0, 1)
+    recent = np.array(
+        [history.today(logged(earlier(examples.counts, weeks))) for weeks in (2, 1, 0)]
     )
-    growth = np.maximum(this_week - last_week, _ORDINARY_GROWTH)
+    growth = np.clip(np.diff(recent, axis=0).min(axis=0), *_GROWTH_LIMITS)
     steps = np.arange(history.steps)
-    centre = np.maximum(this_week, last_week)[:, None] + np.outer(
-        growth, np.cumsum(_DAMPING**steps)
-    )
+    centre = recent.max(axis=0)[:, None] + np.outer(growth, np.cumsum(_DAMPING**steps))
     spread = np.outer(_WIDEST_SPREAD * np.sqrt(steps + 1), np.maximum(ndtri(LEVELS), 0))
     return np.exp(centre[..., None] + spread) - OFFSET

@@ -9,7 +9,8 @@ import pandas as pd
 
 from pycovid.arrays import Floats, Ints
 from pycovid.flags import Flag
-from pycovid.prediction.forecast.cleaning import without_dumps, without_silences
+from pycovid.models.options import FitOptions
+from pycovid.prediction.forecast.cleaning import without_dumps, without_silences, without_spikes
 from pycovid.prediction.forecast.outlook import Outlook
 from pycovid.prediction.forecast.weeks import (
     DAY,
@@ -74,7 +75,7 @@ class History:
         return values[np.arange(len(self.now)), self.now]
 
 
-def gather(places: Sequence[Place], ends: pd.DatetimeIndex) -> History:
+def gather(places: Sequence[Place], ends: pd.DatetimeIndex, options: FitOptions) -> History:
     """The history from which to forecast the weeks that end on `ends`."""
     lasts = [last_date(place.series) for place in places]
     newest = max(lasts)
@@ -97,7 +98,7 @@ def gather(places: Sequence[Place], ends: pd.DatetimeIndex) -> History:
         steps_needed=np.array([steps_needed(last, ends) for last in lasts]),
         reported=aligned([in_weeks(known_days(place.series)) for place in places]),
         expected=aligned([in_weeks(place.daily) for place in places]),
-        cleaned=aligned([_cleaned(place.daily, place.series) for place in places]),
+        cleaned=aligned([_as_told(place, options) for place in places]),
         signals=tuple(
             aligned(
                 [
@@ -111,10 +112,23 @@ def gather(places: Sequence[Place], ends: pd.DatetimeIndex) -> History:
     )
 
 
-def _cleaned(daily: Floats, series: CountSeries) -> Floats:
+def _cleaned(daily: Floats, series: CountSeries, *, zeros_are_real: bool = False) -> Floats:
     if usual_span(series) < 7:
         daily = np.where(np.isnan(daily), np.nan, without_dumps(np.nan_to_num(daily)))
-    return without_silences(in_weeks(daily))
+    weekly = without_spikes(np.maximum(in_weeks(daily), 0))
+    return weekly if zeros_are_real else without_silences(weekly)
+
+
+def _as_told(place: Place, options: FitOptions) -> Floats:
+    """The cleaned weeks, after what the user has said of particular reports."""
+    series, daily = place.series, place.daily.copy()
+    for day in series.dates.get_indexer(pd.DatetimeIndex(options.backlog)):
+        if day >= 0:
+            daily[max(day + 1 - series.spans[day], 0) : day + 1] = np.nan
+    weekly = _cleaned(daily, series, zeros_are_real=options.zeros == "real")
+    if options.face_value:
+        weekly[-2:] = np.maximum(in_weeks(daily)[-2:], 0)
+    return weekly
 
 
 def _signal(signal: CountSeries | None, last: pd.Timestamp) -> Floats:

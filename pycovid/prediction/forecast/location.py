@@ -63,7 +63,7 @@ def location_forecast(
         place=place,
         weekly=weekly,
         daily=daily,
-        methods=tuple(name for name, share in ensemble.shares.items() if share > 0),
+        methods=tuple(name for name, weight in ensemble.weights.items() if weight > 0),
         last_week=last_week,
         chance_of_rise=np.nan
         if np.isnan(last_week)

@@ -38,7 +38,7 @@ def assemble(
     occasion: Occasion, outlooks: Mapping[str, Outlook | str], options: ForecastOptions
 ) -> Forecast:
     places = [_with_outlook(place, outlooks.get(place.series.name)) for place in occasion.places]
-    history = gather(places, occasion.ends)
+    history = gather(places, occasion.ends, options.for_fit())
     ensemble = combine(history)
     forecasts, problems = {}, dict(occasion.problems)
     for row, place in enumerate(places):

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from pycovid.errors import NothingToFit
@@ -41,6 +42,7 @@ def prepare(
     as_of = day_of(series)
     if reference_date is None:
         reference_date = week_end(as_of, last_weekday(series))
+    series = [_without_last(one, options.incomplete_days) for one in series]
     reasons = {one.name: _obstacle(one, reference_date) for one in series}
     problems = data.problems | {name: reason for name, reason in reasons.items() if reason}
     usable = [one for one in series if one.name not in problems]
@@ -67,6 +69,12 @@ def day_of(series: Sequence[CountSeries]) -> pd.Timestamp:
     latest = max((one.vintages.dates[-1] for one in series if one.vintages), default=after)
     # A vintage long after the last date means that later dates were cut off.
     return latest if (latest - after).days <= 21 else after
+
+
+def _without_last(series: CountSeries, days: int) -> CountSeries:
+    """`series` without its last days. One that has no others is kept, to be refused as short."""
+    first_report = series.dates[np.argmax(series.spans > 0)]
+    return series.between(end=max(last_date(series) - days * DAY, first_report)) if days else series
 
 
 def _by_name(signal: Dataset, options: ForecastOptions) -> dict[str, CountSeries]:

@@ -1,5 +1,6 @@
 """Everything besides the data that decides a forecast."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from pycovid.checks import check_whole
@@ -8,6 +9,7 @@ from pycovid.errors import InputError
 from pycovid.models.delays import check_report_delay
 from pycovid.models.options import FitOptions
 from pycovid.models.registry import fit_options
+from pycovid.series.counts import DateLike
 
 MOST_WEEKS = 12
 QUICK_MODEL = "counts"
@@ -22,11 +24,16 @@ class ForecastOptions:
     assumptions: Assumptions = field(default_factory=Assumptions)
     nowcast: bool = True
     report_delay: tuple[float, float] | None = None
+    incomplete_days: int = 0
+    zeros: str = "auto"
+    backlog: DateLike | Sequence[DateLike] = ()
+    face_value: bool = False
     engine: str = "auto"
     seed: int = 1
 
     def __post_init__(self) -> None:
         check_whole(self.weeks, "weeks", 1, MOST_WEEKS)
+        check_whole(self.incomplete_days, "incomplete_days", 0, 28)
         if self.report_delay is not None:
             if not self.nowcast:
                 raise InputError(
@@ -34,7 +41,17 @@ class ForecastOptions:
                     "off. Give only one."
                 )
             object.__setattr__(self, "report_delay", check_report_delay(self.report_delay))
-        object.__setattr__(self, "seed", self.for_fit().seed)
+        checked = self.for_fit()
+        object.__setattr__(self, "seed", checked.seed)
+        object.__setattr__(self, "backlog", checked.backlog)
 
     def for_fit(self) -> FitOptions:
-        return fit_options(model=self.model or QUICK_MODEL, engine=self.engine, seed=self.seed)
+        return fit_options(
+            model=self.model or QUICK_MODEL,
+            zeros=self.zeros,
+            backlog=self.backlog,
+            face_value=self.face_value,
+            nowcast=self.nowcast,
+            engine=self.engine,
+            seed=self.seed,
+        )

@@ -7,13 +7,15 @@ import numpy as np
 
 from pycovid.arrays import Floats, bands
 from pycovid.flags import Flag
+from pycovid.models.counts.glance import glance
 from pycovid.models.registry import find_model
-from pycovid.prediction.forecast.local_trend import glance
 from pycovid.prediction.forecast.options import ForecastOptions
 from pycovid.prediction.hub import LEVELS
 from pycovid.results.fitting import fit_series
 from pycovid.sampling.nuts import join_chains
 from pycovid.series.counts import CountSeries
+
+_BEYOND_ANY = 1e12  # counts a day
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +41,10 @@ def look_ahead(
     series: CountSeries, steps: int, options: ForecastOptions, cores: int = 1
 ) -> Outlook:
     """By the quick fit of the count model to the recent days, or the full fit of a named model."""
-    days = 7 * steps
+    days, series = 7 * steps, replace(series, vintages=None)
     if options.model is None:
-        quick = glance(series, seed=options.seed)
-        level, growth, flags = quick.level, quick.growth, quick.flags
+        quick = glance(series, options.for_fit())
+        level, growth, flags = quick.daily[:, -1], quick.growth[:, -1], quick.flags
         ahead = quick.predict(days)
     else:
         fit = fit_series(series, options.for_fit(), assumptions=options.assumptions, cores=cores)
@@ -51,6 +53,7 @@ def look_ahead(
         ahead = find_model(fit.model).predict(
             values, fit._estimate.constants, fit.dates, days, random
         )
+    ahead = np.nan_to_num(ahead, nan=_BEYOND_ANY).clip(max=_BEYOND_ANY)
     weekly = ahead.reshape(len(ahead), steps, 7).sum(axis=2)
     return Outlook(
         level=_bands(level),

@@ -91,7 +91,8 @@ def test_odd_locations_are_flagged_or_left_out_and_the_rest_hardly_move():
         daily(np.r_[steady[:-1], 5000], "Dump"),
         daily(np.r_[steady[:-7], np.zeros(7)], "Silent"),
         daily(steady[:-20], "Late"),
-        weekly([*[200] * 19, 4000], "Jump"),
+        weekly([*[200] * 19, 10], "Jump"),
+        weekly([*[200] * 19, 4000], "Spike"),
         daily(0 * steady, "Nothing"),
         daily(steady[:30], "Ended"),
         daily(steady[:3], "New", SUNDAY + 137 * DAY),
@@ -103,6 +104,8 @@ def test_odd_locations_are_flagged_or_left_out_and_the_rest_hardly_move():
     assert "forecast-silent" in codes(together, "Silent")
     assert "forecast-stale" in codes(together, "Late")
     assert "forecast-jump" in codes(together, "Jump")
+    assert "forecast-odd-report" in codes(together, "Spike")
+    assert weeks_of(together, "Spike")[:, 11].max() < 800
     for name in ("Dump", "Silent", "Late"):
         assert weeks_of(together, name)[0, 11] == pytest.approx(210, rel=0.3)
     assert weeks_of(together, "Nothing")[:, 11].max() <= 1
@@ -146,6 +149,23 @@ def test_a_stated_delay_corrects_one_snapshot():
     assert weeks_of(forecast_here(snapshot))[1, 11] < 1200
     corrected = weeks_of(forecast_here(snapshot, report_delay=(6, 3)))
     assert corrected[1, 11] == pytest.approx(2100, rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("last_days", "options", "expected"),
+    [
+        ([30, 3000], {}, 210),
+        ([30, 3000], {"face_value": True}, 3180),
+        ([30, 80], {"backlog": "2022-03-12"}, 210),
+        ([0] * 7, {"zeros": "real"}, 0),
+        ([20, 10, 5], {"incomplete_days": 3}, 210),
+    ],
+)
+def test_what_the_user_says_of_the_last_reports_is_believed(last_days, options, expected):
+    counts = np.r_[np.full(70 - len(last_days), 30), last_days]
+    forecast = forecast_here([daily(counts)], **options)
+    assert forecast.reference_date == pd.Timestamp("2022-03-19")
+    assert weeks_of(forecast)[0, 11] == pytest.approx(expected, rel=0.02)
 
 
 @pytest.mark.parametrize(

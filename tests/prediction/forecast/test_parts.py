@@ -25,9 +25,9 @@ def test_the_regression_agrees_with_an_exact_linear_program(level):
 def test_dumps_and_corrections_are_replaced_and_nothing_else():
     counts = np.random.default_rng(0).poisson(20, 70).astype(float)
     spoilt = counts.copy()
-    spoilt[[20, 45, 69]] = 900, -300, 400
+    spoilt[[20, 40, 52, 67, 68, 69]] = 900, -300, 200, 700, 2500, 1200
     cleaned = without_dumps(spoilt)
-    assert np.flatnonzero(cleaned != spoilt).tolist() == [20, 45, 69]
+    assert np.flatnonzero(cleaned != spoilt).tolist() == [20, 40, 52, 67, 68, 69]
     assert np.abs(cleaned - 20).max() < 15
 
 

@@ -35,6 +35,6 @@ METHOD = ForecastMethod(
     name="level",
     description="The last week's level, with bands from the location's own weekly changes.",
     predict=predict,
-    weight=0.5,
+    weight=0.25,
     is_stopgap=True,
 )

@@ -24,6 +24,7 @@ _LAGS = np.arange(7)  # weeks
 # much of the signal's growth lasts from one week to the next.
 _RULES = tuple(product((0.5, 1, 1.5, 2, 2.5, 3, 4), (0.3, 0.5, 0.75), (0.3, 0.6)))
 _RULES_KEPT = 6
+_HALF_LIFE = 8  # weeks, in choosing among them: the delay drifts with testing and treatment
 _COMPARED_STEPS = (1, 2, 3, 4)
 
 
@@ -39,7 +40,8 @@ def predict(examples: Examples) -> Floats:
 def _from_signal(examples: Examples, signal: Floats) -> Floats:
     current = signal_is_current(signal)
     signal = filled(signal)
-    weights = examples.weights * current
+    ages = np.arange(current.shape[1])[::-1]
+    weights = examples.weights * current * 0.5 ** (ages / _HALF_LIFE)
     changes = np.stack([examples.change(step) for step in _COMPARED_STEPS])
 
     def loss(predicted: Floats | float) -> float:
@@ -88,5 +90,6 @@ METHOD = ForecastMethod(
     name="signal",
     description="A delayed share of the leading signal, with the delay learnt from the data.",
     predict=predict,
+    weight=1.5,
     learns=True,
 )

@@ -21,5 +21,5 @@ METHOD = ForecastMethod(
     name="trend",
     description="The Stan model of the location's own trend, carried forward.",
     predict=predict,
-    weight=0.5,
+    weight=0.25,
 )
