@@ -26,6 +26,7 @@ from pycovid.runs.receipts import PRIVATE
 from pycovid.runs.runtime import Runtime
 from pycovid.series.counts import DateLike
 from pycovid.series.describe import counted
+from pycovid.series.window import is_monthly, refuse_monthly
 from pycovid.workflows.forecast_inputs import gather_inputs, with_runtime
 
 
@@ -109,6 +110,8 @@ def backtest(
     series = list(inputs.data.values())
     if nowcast and not any(one.vintages for one in series):
         raise InputError("A backtest of the nowcast needs vintages, and these data have none.")
+    if all(map(is_monthly, series)):
+        refuse_monthly(series[0], "a backtest")
     observed = given_totals(truth, series) if truth is not None else observed_totals(inputs)
     days = choose_rounds(series, rounds, is_nowcast=inputs.is_nowcast, until=last_target(observed))
     folder = OutputFolder(out, settings)

@@ -20,6 +20,7 @@ from pycovid.sampling.engines.choose import choose_engine
 from pycovid.sampling.engines.embedded import Density
 from pycovid.sampling.nuts import Care, Posterior, sample_posterior
 from pycovid.series.counts import CountSeries
+from pycovid.series.window import refuse_monthly
 from pycovid.threads import cpu_seconds, on_one_thread
 
 _PATHS = 4000
@@ -29,6 +30,7 @@ _CARE = Care(warmup=100, target_acceptance=0.95, max_depth=9, first_draws=450)
 
 @on_one_thread
 def fit_forecast(series: CountSeries, options: CaseForecastOptions, cores: int = 1) -> CaseForecast:
+    refuse_monthly(series, "the model of case growth")
     began = cpu_seconds()
     sample = growth_sample(series, options.threshold)
     posterior = _sample_parameters(sample, options, cores)
