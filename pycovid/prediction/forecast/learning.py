@@ -114,5 +114,6 @@ def _error_quantiles(examples: Examples, errors: Floats, usable: Bools) -> Float
     order = np.argsort(scaled)
     below = (np.cumsum(weights[order]) - weights[order] / 2) / weights.sum()
     shape = np.interp(np.abs(2 * LEVELS - 1), np.r_[0, below], np.r_[0, scaled[order]])
-    own = history.today(spread)[:, None] * shape
+    # A few errors, to which the spread was fitted as well, understate those to come.
+    own = history.today(spread)[:, None] * shape * (1 + (causes.shape[-1] + 2) / len(sizes))
     return np.sign(LEVELS - 0.5) * np.hypot(own, history.doubt[:, None] / 2 * ndtri(LEVELS))
