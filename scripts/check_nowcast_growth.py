@@ -17,9 +17,10 @@ import numpy as np
 import pandas as pd
 
 import pycovid
-from pycovid.models.counts.glance import glance
+from pycovid.models.counts.glance import glance_at
 from pycovid.models.delays import with_completeness
 from pycovid.models.options import FitOptions
+from pycovid.models.protocol import Task
 from pycovid.results.fitting import fit_series
 
 FITTED_DAYS = pd.Timedelta(days=84)
@@ -53,7 +54,8 @@ def growth_band(trial: Trial) -> list[object]:
     options = FitOptions(model="counts", incomplete_days=left_out, nowcast=False)
     with warnings.catch_warnings(action="ignore"):
         if is_approximate:
-            seen = glance(series, options)
+            kept = series.between(end=series.dates[-1 - left_out])
+            seen = glance_at(Task(kept, 0, len(series), options, lambda stage: None))
             band = np.quantile(seen.growth[:, seen.dates.get_loc(key[1])], [0.025, 0.5, 0.975])
         else:
             table = fit_series(series, options, cores=1).table("growth")
