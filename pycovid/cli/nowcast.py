@@ -3,12 +3,16 @@
 from dataclasses import replace
 from typing import Annotated
 
+import typer
+
 from pycovid.cli.conclusion import conclude
 from pycovid.cli.console import show, tell
 from pycovid.cli.groups import with_groups
 from pycovid.cli.inputs import Inputs, report_reading
 from pycovid.cli.options import NoFigures, RunOptions, Seed, model_option, parse_pair
 from pycovid.errors import InputError
+
+_HUB = "For hub.csv"
 
 
 @with_groups
@@ -23,6 +27,23 @@ def command(
         model_option("The reporting delay in days, if FILE has no vintages.", metavar="MEAN,SD"),
     ] = None,
     seed: Seed = 1,
+    target: Annotated[
+        str | None,
+        typer.Option(
+            help="The hub's name for the counts.",
+            metavar="NAME",
+            show_default="like wk inc deaths",
+            rich_help_panel=_HUB,
+        ),
+    ] = None,
+    location_codes: Annotated[
+        bool,
+        typer.Option(
+            "--location-codes",
+            help="Write the file's codes for locations, not names.",
+            rich_help_panel=_HUB,
+        ),
+    ] = False,
     no_figures: NoFigures = False,
 ) -> None:
     """Estimate what the last weeks' counts will be once the late reports have arrived.
@@ -51,7 +72,8 @@ def command(
         locations=list(chosen) if inputs.location else None,
         end=None if inputs.end is None else parse_date(inputs.end, "`end`"),
     )
-    outcomes = save_nowcast(result, folder, figures=not no_figures)
+    hub = result.to_hub(target, location_codes=location_codes)
+    outcomes = save_nowcast(result, hub, folder, figures=not no_figures)
     show(nowcast_text(result, outcomes))
     if doubtful := [one.location for one in outcomes if one.status == "warning"]:
         tell(f"Warning: the nowcast is doubtful for {listed(doubtful)}. See report.html.")

@@ -38,12 +38,12 @@ def nowcast_text(result: Nowcast, outcomes: Sequence[Outcome]) -> str:
     return f"{_heading(result)}, as of {result.as_of.date()}, with 95% bands\n{text}"
 
 
-def write_nowcast_tables(result: Nowcast, folder: Path) -> None:
+def write_nowcast_tables(result: Nowcast, hub: pd.DataFrame, folder: Path) -> None:
     """The CSV files."""
     tables = {
         "nowcast": result.table(),
         "reported": result.reported(),
-        "hub": result.to_hub(),
+        "hub": hub,
         "delays": result.delays(),
         "locations": result.locations(),
     }

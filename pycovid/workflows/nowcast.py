@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any
 
+import pandas as pd
+
 from pycovid.flags import status_of, warn_of
 from pycovid.prediction.nowcast.estimate import estimate_nowcast
 from pycovid.prediction.nowcast.location import LocationNowcast
@@ -26,6 +28,8 @@ def nowcast(
     report_delay: tuple[float, float] | None = None,
     seed: int = 1,
     out: str | PathLike[str] | None = None,
+    target: str | None = None,
+    location_codes: bool = False,
     figures: bool = True,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -52,6 +56,8 @@ def nowcast(
         The same seed gives the same result.
     out
         A folder for the tables, figures and report that `pycovid nowcast` writes.
+    target, location_codes
+        For hub.csv in `out`, as in `Nowcast.to_hub`.
     figures, jobs, scheduler, time_limit, progress
         Whether to draw each location's figure in `out`, and how, as in `pycovid.fit_many`.
 
@@ -82,18 +88,21 @@ def nowcast(
     for part in parts_of(result)[0]:
         warn_of(part.location, part.flags)
     if out is not None:
-        save_nowcast(result, OutputFolder(out, settings), figures)
+        hub = result.to_hub(target, location_codes=location_codes)
+        save_nowcast(result, hub, OutputFolder(out, settings), figures)
     return result
 
 
-def save_nowcast(result: Nowcast, folder: OutputFolder, figures: bool) -> list[Outcome]:
+def save_nowcast(
+    result: Nowcast, hub: pd.DataFrame, folder: OutputFolder, figures: bool
+) -> list[Outcome]:
     """Write the tables, then the figures and the page. Gives each location's outcome."""
     from pycovid.report.nowcast_page import write_nowcast_page, write_nowcast_tables
 
     parts, problems = parts_of(result)
     outcomes = list(map(_outcome, parts))
     with folder.locked():
-        write_nowcast_tables(result, folder.path)
+        write_nowcast_tables(result, hub, folder.path)
         if figures:
             drawn = folder.run([NowcastFigureJob(part) for part in parts])
             outcomes = list(map(_with_figure, outcomes, drawn))

@@ -24,6 +24,7 @@ class LocationNowcast:
     """`sums` has, by the window's last date, `reported`, `complete` and the bands."""
 
     location: str
+    code: str | None
     counted: str  # such as "admissions"
     as_of: pd.Timestamp
     period: int
@@ -135,6 +136,7 @@ def nowcast_location(
     )
     return LocationNowcast(
         location=series.name,
+        code=series.code,
         counted=series.quantity,
         as_of=as_of,
         period=period,

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pycovid.arrays import BANDS
 from pycovid.errors import InputError
-from pycovid.prediction.hub import hub_rows
+from pycovid.prediction.hub import hub_rows, label_locations, target_name
 from pycovid.prediction.nowcast.location import LocationNowcast
 from pycovid.series.names import find_location, listed
 
@@ -95,15 +95,25 @@ class Nowcast:
         days = dict.fromkeys(["days_to_50_percent", "days_to_95_percent"], "Int64")
         return pd.DataFrame(rows).astype(days)
 
-    def to_hub(self) -> pd.DataFrame:
+    def to_hub(self, target: str | None = None, *, location_codes: bool = False) -> pd.DataFrame:
         """The quantiles in the layout of a hubverse hub, as in hub.csv.
+
+        Parameters
+        ----------
+        target
+            The hub's name for the counts. By default like "wk inc admissions".
+        location_codes
+            Give each location's code in the data, and not its name.
 
         Returns
         -------
         pandas.DataFrame
             23 quantiles for each location and date. `horizon` is in days from `as_of`.
         """
-        return pd.concat(map(_hub_rows, self._parts.values()), ignore_index=True)
+        rows = [_hub_rows(part, target) for part in self._parts.values()]
+        table = pd.concat(rows, ignore_index=True)
+        codes = {name: part.code for name, part in self._parts.items()}
+        return label_locations(table, codes) if location_codes else table
 
     def plot(self, location: str | None = None) -> "Figure":
         """Draw what is reported, what is expected, how complete each date is, and the delay.
@@ -139,12 +149,11 @@ def parts_of(result: Nowcast) -> tuple[list[LocationNowcast], dict[str, str]]:
     return list(result._parts.values()), result._problems
 
 
-def _hub_rows(part: LocationNowcast) -> pd.DataFrame:
-    span = {1: "day", 7: "wk"}.get(part.window, f"{part.window} day")
+def _hub_rows(part: LocationNowcast, target: str | None) -> pd.DataFrame:
     return hub_rows(
         part.quantiles,
         reference_date=part.as_of,
-        target=f"{span} inc {part.counted}",
+        target=target or target_name(part.counted, part.window),
         location=part.location,
         horizons=(part.sums.index - part.as_of).days,
         dates=part.sums.index,

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -102,3 +104,10 @@ def test_german_admissions_are_far_nearer_their_final_values(real_data):
         [data[row.location].daily[: row.date][-7:].sum() for row in table.itertuples()]
     )
     assert abs(table["median"] - final).sum() < 0.3 * abs(result.reported()["value"] - final).sum()
+
+
+def test_a_hub_gets_its_own_target_and_codes(tmp_path):
+    coded = replace(series_of(exact(SHARES))[0], code="06")
+    pycovid.nowcast(coded, out=tmp_path, figures=False, target="inc hosp", location_codes=True)
+    hub = pd.read_csv(tmp_path / "hub.csv", dtype=str)
+    assert hub[["target", "location"]].drop_duplicates().to_numpy().tolist() == [["inc hosp", "06"]]
