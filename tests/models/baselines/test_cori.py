@@ -52,6 +52,6 @@ def test_r_is_moved_back_by_the_delay_and_scored_against_the_truth():
 
 
 def test_monthly_counts_are_not_compared():
-    months = pd.Series(100.0, pd.date_range("2020-01-31", periods=24, freq="ME"))
+    months = pd.Series([100.0, 60.0] * 12, pd.date_range("2020-01-31", periods=24, freq="ME"))
     with pytest.raises(pycovid.InputError, match="a comparison of methods"):
         pycovid.compare_methods(months, methods="cori", disease="measles")
