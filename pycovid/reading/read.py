@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import IO, Any, Protocol, TypeAlias
 
@@ -154,7 +155,9 @@ def read_with(source: Source, options: ReadOptions) -> Dataset:
     origin = origin_of(source)
     try:
         if folder := _as_folder(source):
-            found = collect_snapshots(folder, lambda path: _collect(path, options, origin))
+            found = collect_snapshots(
+                folder, partial(_collect_snapshot, options=options, origin=origin)
+            )
             return interpret(found, options, replace(origin, folder=folder))
         found = _collect(source, options, origin)
         return _with_groups(interpret(found, options, origin), found, options, origin)
@@ -181,6 +184,12 @@ def _collect(source: Source, options: ReadOptions, origin: Origin) -> Collected:
     subject = grid.sheet if grid.sheet and heading(grid.sheet).quantity else origin.subject
     measure = choose_measure(find_table(grid, options), options, subject)
     return collect(measure, options, origin.name)
+
+
+def _collect_snapshot(path: Path, options: ReadOptions, origin: Origin) -> Collected:
+    """Either the file's name or the folder's may say what is counted."""
+    subject = f"{origin_of(path).subject} {origin.subject}"
+    return _collect(path, options, replace(origin, subject=subject))
 
 
 def _grids(source: Any, options: ReadOptions) -> list[Grid]:

@@ -48,6 +48,23 @@ def test_vintages_may_be_whole_or_changes_or_additions(rows, name):
     assert ("each was added" in said(dataset)) == (rows is ADDITIONS)
 
 
+@pytest.mark.parametrize("is_whole", [True, False])
+def test_a_vintage_published_in_error_does_not_turn_revisions_into_additions(is_whole):
+    rows = WHOLE.assign(new_cases=WHOLE["new_cases"] * np.where(WHOLE["as_of"] == DAYS[16], 10, 1))
+    is_changed = rows.groupby("date")["new_cases"].diff() != 0
+    known = KNOWN.copy()
+    known[16] *= 10
+    assert_history(read_quietly(rows[is_changed | is_whole]), known)
+
+
+@pytest.mark.parametrize("is_whole", [True, False])
+def test_counts_may_be_revised_down(is_whole):
+    known = np.where(AGE >= 0, np.where(AGE == 0, 130, 100), np.nan)
+    rows = WHOLE.assign(new_cases=known[AGE >= 0])
+    rows = rows if is_whole else rows.drop_duplicates(["date", "new_cases"])
+    assert_history(read_quietly(rows), known)
+
+
 def test_rows_that_could_replace_or_add_are_asked_about():
     rows = ADDITIONS.assign(new_cases=1).rename(columns={"as_of": "report_date"})
     with pytest.raises(InputError, match="`revisions='replace'`.*`revisions='add'`"):

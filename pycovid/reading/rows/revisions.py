@@ -34,7 +34,7 @@ def are_additions(entries: Entries, part: Ints, name: str, is_report_date: bool)
 
     A revised count stays near its highest value, while additions dwindle.
     """
-    is_stated = ~np.isnan(entries.value)
+    is_stated = ~np.isnan(entries.value) & (entries.issued != _slipped_vintage(entries, part))
     values, is_first = entries.value[is_stated], opens_run(part[is_stated], entries.day[is_stated])
     if is_first.all():
         return False
@@ -43,18 +43,31 @@ def are_additions(entries: Entries, part: Ints, name: str, is_report_date: bool)
     last, highest = values[is_last][is_revised], np.maximum.reduceat(values, starts)[is_revised]
     kept = last.sum() / highest.sum() if highest.sum() > 0 else 1
     steps = np.diff(values, prepend=0)[~is_first]
+    if np.mean((steps == 0) & (values[~is_first] > 2)) > 0.5:
+        return False  # additions do not repeat themselves
     if kept < 0.5 and len(last) >= 5:
         return True
     is_rising = (steps > 0).sum() >= 3 * (steps < 0).sum() + 3
     is_steady = kept > 0.95 and (highest.mean() >= 5 or are_whole(entries, part))
-    if kept >= 0.8 and (is_rising or is_steady or not is_report_date):
+    if (kept >= 0.8 and is_rising) or is_steady:
         return False
-    if len(last) < 5 and not is_report_date:
+    if not is_report_date and (kept >= 0.65 or len(last) < 5):
         return False
     raise InputError(
         f"A date has several rows, told apart by {name!r}. If each row is the whole count as known "
         "then, give `revisions='replace'`. If it is what was added then, give `revisions='add'`."
     )
+
+
+def _slipped_vintage(entries: Entries, part: Ints) -> int:
+    """One that holds the highest value of many days, and was corrected later. Else -1."""
+    is_first, values = opens_run(part, entries.day), np.nan_to_num(entries.value)
+    highest = np.maximum.reduceat(values, np.flatnonzero(is_first))[np.cumsum(is_first) - 1]
+    is_spike = (values == highest) & ~is_first & ~np.roll(is_first, -1)
+    is_spike &= (values > np.roll(values, 1)) & (values > np.roll(values, -1))
+    issued, spikes = np.unique(entries.issued[is_spike], return_counts=True)
+    is_widespread = spikes.max(initial=0) > max(0.3 * is_spike.sum(), 4)
+    return int(issued[spikes.argmax()]) if is_widespread else -1
 
 
 def list_every_case(entries: Entries) -> bool:
