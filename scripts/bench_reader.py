@@ -15,17 +15,18 @@ import pandas as pd
 from pycovid import read
 
 
-def measure(path: Path, rows: int) -> float:
-    """Print a line of figures, and return the CPU-seconds."""
-    tracemalloc.start()  # on a reading of its own, which also loads whatever is imported late
+def cpu_seconds(path: Path) -> float:
+    started = time.process_time()
+    read(path)
+    return time.process_time() - started
+
+
+def megabytes(path: Path) -> float:
+    tracemalloc.start()
     read(path)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    started = time.process_time()
-    locations = len(read(path))
-    seconds = time.process_time() - started
-    print(f"{rows:,} rows, {locations:,} locations: {seconds:.2f} CPU-seconds, {peak / 1e6:.0f} MB")
-    return seconds
+    return peak / 1e6
 
 
 def main() -> None:
@@ -36,13 +37,17 @@ def main() -> None:
     given = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)
     table, names = pd.read_csv(given.file, dtype=str, keep_default_na=False), given.location_column
-    small = measure(given.file, len(table))
     copies = [table.assign(**{names: f"{i} " + table[names]}) for i in range(given.times)]
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / given.file.name
         pd.concat(copies).to_csv(path, index=False)
-        large = measure(path, given.times * len(table))
-    print(f"{given.times} times the rows took {large / small:.1f} times as long.")
+        # In turns, and the best of three, so that a busy moment does not tilt the ratio.
+        turns = [(cpu_seconds(given.file), cpu_seconds(path)) for _ in range(3)]
+    small, large = map(min, zip(*turns, strict=True))
+    print(f"{len(table):,} rows: {small:.2f} CPU-seconds, {megabytes(given.file):.0f} MB allocated")
+    print(
+        f"{given.times} times the rows: {large:.2f} CPU-seconds, {large / small:.1f} times as long"
+    )
 
 
 if __name__ == "__main__":

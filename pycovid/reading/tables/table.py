@@ -119,7 +119,9 @@ def group(*keys: Ints | Codes) -> Ints:
 
 def count_repeats(*keys: Ints | Codes) -> int:
     """How many positions agree with an earlier one in all the `keys`."""
-    return len(keys[0]) - int(group(*keys).max(initial=-1)) - 1
+    # Sorting is quicker than numbering the groups, once most of them have a single member.
+    joined = group(*keys[:-1]) * (int(keys[-1].max(initial=0)) + 1) if len(keys) > 1 else 0
+    return int(np.count_nonzero(np.diff(np.sort(joined + keys[-1].astype(np.int64))) == 0))
 
 
 def spread(rows: Codes) -> Codes:
