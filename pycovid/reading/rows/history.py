@@ -23,7 +23,7 @@ _PERIOD_DAYS = {None: 1, "week": 7, "month": 31}
 _NO_RELEASES = np.zeros(0, np.int64)
 
 
-class History(NamedTuple):
+class RevisedEntries(NamedTuple):
     """`entries` in order, one for each location, day and vintage.
 
     `releases` are the days of the vintages, if there are any, and `kind` is what each holds.
@@ -41,10 +41,10 @@ def history_of_counts(
     period: str | None,
     options: ReadOptions,
     findings: RowFindings,
-) -> History:
+) -> RevisedEntries:
     """For a table of counts. Entries of different `part`s of a location are added up."""
     if table.vintage_column is None or not entries.issued.any():
-        return History(summed(entries, entries.owner)[0])
+        return RevisedEntries(summed(entries, entries.owner)[0])
     entries, part = summed(entries, part)
     releases = np.unique(entries.issued // SECONDS_A_DAY)
     name, heading = table.names[table.vintage_column], table.heading(table.vintage_column)
@@ -56,10 +56,12 @@ def history_of_counts(
     elif options.revisions != "add":
         if are_whole(entries, part):
             whole = with_withdrawals(summed(entries, entries.owner)[0])
-            return History(whole, releases, "every value in each")
+            return RevisedEntries(whole, releases, "every value in each")
         changed = accumulated(entries, part, are_added=False)
-        return History(changed, releases, "new and changed values in each")
-    return History(_added_up(entries, releases, period, findings), releases, "additions in each")
+        return RevisedEntries(changed, releases, "new and changed values in each")
+    return RevisedEntries(
+        _added_up(entries, releases, period, findings), releases, "additions in each"
+    )
 
 
 def history_of_cases(
@@ -68,24 +70,26 @@ def history_of_cases(
     period: str | None,
     options: ReadOptions,
     findings: RowFindings,
-) -> History:
+) -> RevisedEntries:
     """For a line list."""
     reported = entries.issued // SECONDS_A_DAY
     # Cases are reported before they die, which says nothing of when their deaths were known.
     is_early = reported <= entries.day - _PERIOD_DAYS[period]
     if table.vintage_column is None or is_early.mean() > 0.2:
         entries = entries._replace(issued=0 * entries.issued)
-        return History(_added_up(entries, _NO_RELEASES, period, findings))
+        return RevisedEntries(_added_up(entries, _NO_RELEASES, period, findings))
     are_copies = table.heading(table.vintage_column).is_vintage and list_every_case(entries)
     if options.revisions == "replace" or (are_copies and options.revisions is None):
         releases, entries = np.unique(reported), lasting_one_vintage(entries)
-        return History(
+        return RevisedEntries(
             _added_up(entries, releases, period, findings), releases, "every case in each"
         )
     reported = np.maximum(reported, entries.day)
     releases = np.arange(reported.min(), reported.max() + 1)
     entries = entries._replace(issued=reported * SECONDS_A_DAY)
-    return History(_added_up(entries, releases, period, findings), releases, "a date for each case")
+    return RevisedEntries(
+        _added_up(entries, releases, period, findings), releases, "a date for each case"
+    )
 
 
 def with_every_issue(entries: Entries, table: DatedTable, findings: RowFindings) -> Entries:
