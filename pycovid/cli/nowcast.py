@@ -12,7 +12,7 @@ from pycovid.cli.inputs import Inputs, report_reading
 from pycovid.cli.options import NoFigures, RunOptions, Seed, model_option, parse_pair
 from pycovid.errors import InputError
 
-_HUB = "For hub.csv"
+_HUB = "hub.csv"
 
 
 @with_groups

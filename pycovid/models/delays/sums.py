@@ -1,8 +1,9 @@
 """Sums that forget, and ratios that tolerate an empty denominator."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.signal import lfilter
 
 from pycovid.arrays import Floats
 
@@ -14,11 +15,13 @@ def fading(values: Floats, half_life: float, every: int = 1) -> Floats:
 
     No row uses a later one, so one pass gives what would have been learnt on each past day.
     """
-    padding = -len(values) % every
-    padded = np.concatenate([np.zeros((padding, *values.shape[1:])), values])
-    folded = padded.reshape(-1, every, *values.shape[1:])
-    sums = lfilter([1], [1, -(0.5 ** (every / half_life))], folded, axis=0)
-    return sums.reshape(padded.shape)[padding:]
+    return _fading_weights(len(values), half_life, every) @ values
+
+
+@cache
+def _fading_weights(rows: int, half_life: float, every: int) -> Floats:
+    back = np.arange(rows)[:, None] - np.arange(rows)
+    return 0.5 ** (abs(back) / half_life) * ((back >= 0) & (back % every == 0))
 
 
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Floats:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 from vintage_files import exact, series_of, simulated
 
 from pycovid.models.delays import backlogs, eventual_counts, with_completeness
@@ -21,11 +22,10 @@ def only(series, **options):
 
 
 @pytest.mark.parametrize("every", [1, 7])
-def test_fading_sums_match_their_definition(every):
+def test_fading_sums_match_a_recursive_filter(every):
     values = np.random.default_rng(0).random((23, 2))
-    back = np.arange(23)[:, None] - np.arange(23)
-    weights = np.where((back >= 0) & (back % every == 0), 0.5 ** (back / 5), 0)
-    np.testing.assert_allclose(fading(values, 5, every), weights @ values)
+    feedback = [1, *[0] * (every - 1), -(0.5 ** (every / 5))]
+    np.testing.assert_allclose(fading(values, 5, every), lfilter([1], feedback, values, axis=0))
 
 
 @pytest.mark.parametrize(("step", "lag"), [(1, 0), (1, 2), (7, 4)])
