@@ -105,7 +105,7 @@ def _body(backtest: Backtest, folder: Path, figures: bool) -> Iterator[Block]:
     shown = worst[["location", "reference_date", "target_end_date", *counts, "wis"]]
     table = Table(
         shown.rename(columns=headings),
-        "The worst prediction of each count. A backlog released at once is a common cause.",
+        "The worst prediction of each count.",
         dict.fromkeys(counts, ",.0f"),
     )
     yield Section("The largest misses", [table])

@@ -80,7 +80,7 @@ def write_case_forecasts(result: RunTables, folder: Path) -> None:
     write_tables(result.tables, folder)
     blocks: list[Block] = [
         "The model describes one wave that slows as cases mount. It cannot foresee another. "
-        "For a forecast to act on, use the command `pycovid forecast`.",
+        "For a forecast to act on, use the command pycovid forecast.",
         Section("Cumulative cases, with 95% bands", [linked_table(table[_SHOWN], _FORMATS)]),
     ]
     if "backtest" in result.tables:

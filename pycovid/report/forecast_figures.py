@@ -46,6 +46,8 @@ def fan_chart(one: LocationForecast, weeks: pd.DatetimeIndex) -> Figure:
     if one.daily is not None and has_days:
         recent = series.daily.iloc[-_PAST_DAYS:]
         panels[1].plot(recent.index, recent, ".", color=DATA)
+        expected = pd.Series(one.place.daily, series.dates).reindex(recent.index)
+        _mark_late_reports(panels[1], recent, expected)
         draw_bands(panels[1], one.daily.index, one.daily)
         panels[1].set_ylabel(f"{series.quantity} a day", parse_math=False)
         use_count_axes(panels[1])
@@ -89,11 +91,7 @@ def _draw_weeks(panel: Axes, one: LocationForecast, weeks: pd.DatetimeIndex) -> 
         for days in (known_days(place.series), place.daily)
     )
     panel.plot(past, reported, "o-", color=DATA, markersize=3, linewidth=1, label="reported")
-    if (is_short := (expected - reported).abs() > np.maximum(0.02 * reported, 0.5)).any():
-        panel.plot(
-            expected[is_short], "o", color=ACCENT, markersize=4, fillstyle="none",
-            label="with late reports",
-        )  # fmt: skip
+    _mark_late_reports(panel, reported, expected)
     table = pd.DataFrame(as_bands(one.weekly[ENSEMBLE]), weeks)
     panel.plot(weeks, table["median"], "o", color=ESTIMATE, markersize=3)
     if not np.isnan(expected.iloc[-1]):  # the fan opens from the last whole week
@@ -101,3 +99,10 @@ def _draw_weeks(panel: Axes, one: LocationForecast, weeks: pd.DatetimeIndex) -> 
     table = table.sort_index()
     draw_bands(panel, table.index, table, label="forecast")
     use_count_axes(panel)
+
+
+def _mark_late_reports(panel: Axes, reported: pd.Series, expected: pd.Series) -> None:
+    if len(late := expected[(expected - reported).abs() > np.maximum(0.02 * reported, 0.5)]):
+        panel.plot(
+            late, "o", color=ACCENT, markersize=4, fillstyle="none", label="with late reports"
+        )

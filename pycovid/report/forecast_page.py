@@ -107,7 +107,7 @@ def _record(record: Backtest | str) -> Iterator[Block]:
             Note(flag.message, "warning" if flag.is_warning else "plain") for flag in record.flags
         )
         yield scores_table(scores.drop(columns="method"), SCORES_EXPLAINED)
-    yield "A few rounds are a rough guide. The command `pycovid backtest` scores many more."
+    yield "A few rounds are a rough guide. The command pycovid backtest scores many more."
 
 
 def _methods(forecast: Forecast) -> Section:

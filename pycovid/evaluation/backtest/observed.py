@@ -13,7 +13,7 @@ from pycovid.prediction.forecast.weeks import known_days
 from pycovid.series.counts import CountSeries
 
 TARGET = ["location", "target_end_date"]
-_UNSETTLED = 0.05  # the share of a total that is still expected to change
+_UNSETTLED = 0.02  # the share of a total that is still expected to change
 
 
 def final_totals(series: Sequence[CountSeries], days: int) -> pd.Series:
