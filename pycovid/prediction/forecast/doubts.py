@@ -71,8 +71,8 @@ def _about_methods(ensemble: Ensemble) -> Iterator[Flag]:
     if (upper > _WILD_BAND * (median + _FEW)).any():
         yield Flag(
             "forecast-wide",
-            f"The 95% band reaches {np.nanmax(upper):,.0f} in a week, many times the central "
-            "forecast. The data say little about the later weeks.",
+            "The 95% band reaches many times the central forecast. The data say little about the "
+            "later weeks.",
         )
     used = [name for name, weight in ensemble.weights.items() if weight > 0]
     medians = np.array([ensemble.members[name][:, _MEDIAN] for name in used])

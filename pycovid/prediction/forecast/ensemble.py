@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from pycovid.arrays import Floats
+from pycovid.arrays import Bools, Floats
 from pycovid.prediction.forecast.features import Examples, earlier, logged
 from pycovid.prediction.forecast.history import OFFSET, History
 from pycovid.prediction.forecast.method import BASELINE, all_methods
@@ -13,6 +13,7 @@ from pycovid.prediction.hub import LEVELS
 
 _GROWTH_LIMITS = np.log([2, 8])  # a week
 _DAMPING = 0.7
+_DORMANT_WEEKS = 4
 _FURTHEST_PULL = np.log(2)  # of a method that past errors have not checked, from those they have
 _WIDEST_SPREAD = 0.6  # on the log scale, one week on
 
@@ -79,7 +80,19 @@ def _ceiling(examples: Examples) -> Floats:
         [history.today(logged(earlier(examples.counts, weeks))) for weeks in (2, 1, 0)]
     )
     growth = np.clip(np.diff(recent, axis=0).min(axis=0), *_GROWTH_LIMITS)
+    growth[np.count_nonzero(~np.isnan(history.cleaned), axis=1) < 3] = _GROWTH_LIMITS[1]
     steps = np.arange(history.steps)
     centre = recent.max(axis=0)[:, None] + np.outer(growth, np.cumsum(_DAMPING**steps))
     spread = np.outer(_WIDEST_SPREAD * np.sqrt(steps + 1), np.maximum(ndtri(LEVELS), 0))
-    return np.exp(centre[..., None] + spread) - OFFSET
+    return np.where(_stays_at_zero(examples), 0, np.exp(centre[..., None] + spread) - OFFSET)
+
+
+def _stays_at_zero(examples: Examples) -> Bools:
+    """The quantiles that a long run of empty weeks holds at zero, by the rule of succession."""
+    history = examples.history
+    has_count = examples.counts > 0
+    last_count = np.where(has_count, np.arange(has_count.shape[1]), -1).max(axis=1)
+    is_since = np.arange(has_count.shape[1]) > last_count[:, None]
+    empty = (is_since & ~np.isnan(history.cleaned)).sum(axis=1)[:, None, None]
+    steps = np.arange(1, history.steps + 1)[:, None]
+    return (empty >= _DORMANT_WEEKS) & ((empty + 1) / (empty + 1 + steps) >= LEVELS)

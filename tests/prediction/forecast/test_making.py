@@ -83,6 +83,11 @@ def test_six_weeks_of_one_location_get_the_methods_that_can_serve():
     assert ((low < future) & (future < high)).all()
 
 
+def test_a_young_outbreak_is_not_held_down_by_the_bounds():
+    forecast = forecast_here([daily([1, 2, 2, 4, 5, 9, 12, 15, 22, 30])], with_trend=True)
+    assert weeks_of(forecast)[1, 11] > 3 * 7 * 30
+
+
 def test_odd_locations_are_flagged_or_left_out_and_the_rest_hardly_move():
     usual = list(waves(8, 20)[0].values())
     steady = np.full(140, 30.0)
@@ -108,7 +113,8 @@ def test_odd_locations_are_flagged_or_left_out_and_the_rest_hardly_move():
     assert weeks_of(together, "Spike")[:, 11].max() < 800
     for name in ("Dump", "Silent", "Late"):
         assert weeks_of(together, name)[0, 11] == pytest.approx(210, rel=0.3)
-    assert weeks_of(together, "Nothing")[:, 11].max() <= 1
+    assert weeks_of(together, "Nothing")[:, :17].max() == 0
+    assert together._each["Nothing"].chance_of_rise < 0.1
     for one in usual:
         medians = [weeks_of(forecast, one.name)[0, 11] for forecast in (alone, together)]
         assert medians[1] == pytest.approx(medians[0], rel=0.2)
