@@ -46,15 +46,36 @@ def forecast_cases(
     engine: str = CaseForecastOptions.engine,
     seed: int = CaseForecastOptions.seed,
 ) -> CaseForecast:
-    """Forecast daily and cumulative cases `horizon` days ahead.
+    """Forecast cases with the Richmond Fed's model of one wave. `pycovid.forecast` does far better.
 
-    This is a published model of one wave. For a forecast to act on, use `pycovid.forecast`.
+    Parameters
+    ----------
+    cases
+        From `pycovid.read` or `pycovid.load`, or a pandas Series indexed by date. A list of them
+        is added up.
+    name
+        What to call the location, or the sum.
+    population
+        Needed unless `cases` carry one.
+    horizon
+        The days to forecast.
+    threshold
+        The sample starts above this many cases: by default 15, or 300 for over 100 million people.
+    backtest, origins
+        Also forecast from each of the last `origins` weeks, and score that against no change.
+    engine, seed
+        As in `pycovid.fit`.
 
-    `cases` comes from `pycovid.read` or `pycovid.load(..., quantity="cases")`, or is a dated
-    pandas Series. A list of them is added up, as one location called `name`. `population` is needed
-    unless they carry one. The sample starts above `threshold` cases: by default 15, or 300 for
-    over 100 million people. `backtest` also forecasts from each of the last `origins` weeks, and
-    scores those forecasts against one of no change.
+    Returns
+    -------
+    CaseForecast
+        With `forecast`, `parameters`, `scores`, `summary()` and `plot()`.
+
+    Examples
+    --------
+    >>> cases = pycovid.simulate("I", days=30).series.daily.rename("new_cases")
+    >>> len(pycovid.forecast_cases(cases, population=8e7, horizon=14).forecast.loc["daily"])
+    14
     """
     options = CaseForecastOptions(
         horizon=horizon,
@@ -86,7 +107,41 @@ def forecast_cases_many(
     progress: bool = True,
     **options: Any,
 ) -> RunTables:
-    """Forecast the cases of every location, as the command `pycovid forecast-cases` does."""
+    """Forecast the cases of every location, as the command `pycovid forecast-cases` does.
+
+    Parameters
+    ----------
+    cases
+        What `pycovid.read` returns, or a list or dict of series.
+    population
+        That of the only location, if it carries none.
+    out
+        A folder for the results. A second call resumes from it. Without one, nothing is kept.
+    jobs
+        The cores to use; all of them by default. It does not change the results.
+    scheduler
+        The address of a Dask cluster to run on instead.
+    time_limit
+        The seconds after which a location is given up; 0 for never.
+    figures
+        Whether to draw each location's figure in `out`.
+    progress
+        Whether to show progress.
+    **options
+        The model's, as in `pycovid.forecast_cases`.
+
+    Returns
+    -------
+    RunTables
+        Each CSV file's table by its name, and each location's `outcomes`.
+
+    Examples
+    --------
+    >>> cases = pycovid.simulate("I", days=30).series.daily.rename("new_cases")
+    >>> tables = pycovid.forecast_cases_many({"Here": cases}, population=8e7)
+    >>> tables["forecast_locations"]["location"].tolist()
+    ['Here']
+    """
     checked = CaseForecastOptions(**options)
     settings = RunSettings(jobs=jobs, scheduler=scheduler, time_limit=time_limit, progress=progress)
     dataset, folder = as_dataset(cases), OutputFolder(out, settings)
