@@ -54,10 +54,10 @@ def combine(history: History) -> Ensemble:
         if methods[name].is_stopgap:
             serves[name] &= ~has_learner
         members[name][~serves[name]] = np.nan
-    weights = {name: methods[name].weight * serves[name] for name in methods}
+    weights = {name: np.where(serves[name], methods[name].weight, 0.0) for name in methods}
     # On the log scale, one method's runaway upper band cannot take the others' with it.
     logs = {name: logged(members[name]) for name in methods}
-    learnt = _mean(logs, {name: weights[name] * methods[name].learns for name in methods})
+    learnt = _mean(logs, {name: weights[name] * float(methods[name].learns) for name in methods})
     for name in methods:
         if not methods[name].learns:
             near = np.clip(logs[name], learnt - _FURTHEST_PULL, learnt + _FURTHEST_PULL)

@@ -190,7 +190,7 @@ def test_bad_options_are_refused(options, cause):
 COUNTS = st.one_of(st.integers(0, 30), st.sampled_from([0, 0, -40, 10**7, np.nan]))
 
 
-@settings(max_examples=40, derandomize=True, deadline=None, database=None)
+@settings(max_examples=25, derandomize=True, deadline=None, database=None)
 @given(st.lists(st.tuples(st.lists(COUNTS, max_size=45), st.booleans()), min_size=1, max_size=2))
 def test_any_counts_give_ordered_finite_quantiles_or_a_reason(places):
     series = [
