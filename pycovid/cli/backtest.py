@@ -53,10 +53,9 @@ def command(
     from pycovid.report.backtest_page import backtest_text
     from pycovid.workflows.backtest import backtest
 
-    arguments = choices.arguments(inputs)
+    arguments = choices.arguments(inputs, assumed)
     with warnings.catch_warnings(action="ignore", category=FitWarning):
         result = backtest(
-            assumptions=assumed.assumptions(),
             **given(**vars(run)),
             **arguments,
             rounds=int(rounds) if rounds and rounds.removeprefix("-").isdecimal() else rounds,

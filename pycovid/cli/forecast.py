@@ -56,9 +56,8 @@ def command(
 
     with warnings.catch_warnings(action="ignore", category=FitWarning):
         result = forecast(
-            assumptions=assumed.assumptions(),
             **given(**vars(run)),
-            **choices.arguments(inputs),
+            **choices.arguments(inputs, assumed),
             incomplete_days=incomplete_days,
             zeros=zeros,
             backlog=backlog or (),

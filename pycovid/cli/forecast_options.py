@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
+from pycovid.cli.assumptions import IntervalOptions
+from pycovid.cli.console import tell
 from pycovid.cli.inputs import Inputs, report_reading
 from pycovid.cli.options import EngineName, Seed, data_option, given, model_option, parse_pair
 from pycovid.errors import InputError
@@ -49,9 +51,11 @@ class ForecastChoices:
         bool, _for_hub("Write the file's codes for locations, not names.", "--location-codes")
     ] = False
 
-    def arguments(self, inputs: Inputs) -> dict[str, Any]:
+    def arguments(self, inputs: Inputs, assumed: IntervalOptions) -> dict[str, Any]:
         """For the library, with the data read. Every location is kept, to be learnt from."""
-        chosen = given(**vars(self))
+        chosen = given(**vars(self), assumptions=assumed.assumptions())
+        if given(**vars(assumed)) and self.model is None:
+            tell("Note: a disease and its intervals change a forecast only with --model renewal.")
         if (text := self.report_delay) is not None:
             complaint = f"--report-delay takes MEAN,SD in days, such as 5,3, not {text!r}."
             chosen["report_delay"] = parse_pair(text, complaint)

@@ -90,7 +90,8 @@ def backtest(
     """
     if window is not None and not nowcast:
         raise InputError("`window` is for a backtest of the nowcast. Add `nowcast=True`.")
-    if nowcast and (signals or model or weeks != ForecastOptions.weeks):
+    has_signals = bool(signals) if isinstance(signals, list | tuple) else signals is not None
+    if nowcast and (has_signals or model or weeks != ForecastOptions.weeks):
         raise InputError(
             "`signals`, `weeks` and `model` are for forecasts, and `nowcast=True` replays the "
             "nowcast. Leave out one or the other."

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pycovid.errors import InputError
 from pycovid.evaluation.backtest.replay import Replay
+from pycovid.models.registry import find_model
 from pycovid.prediction.forecast.options import ForecastOptions
 from pycovid.prediction.hub import check_codes
 from pycovid.reading.convert import as_dataset
@@ -37,6 +38,8 @@ def gather_inputs(
     if as_of is not None:
         dataset, leading = dataset.as_of(as_of), [signal.as_of(as_of) for signal in leading]
     names = list(dataset.select(location)) if location else None
+    # Rates that the model cannot use are refused once, and not in each location's job.
+    find_model(options.for_fit().model).assumed(options.assumptions, next(iter(dataset.values())))
     if needs_codes:
         check_codes({name: dataset[name].code for name in names or dataset})
     return Replay(dataset, leading, names, options)

@@ -89,7 +89,7 @@ def test_a_nowcast_is_replayed_against_the_counts_as_they_stood(run, tmp_path):
 
 
 def test_a_backtest_without_vintages_says_that_it_flatters(run):
-    assert "flatters" in run("backtest --example --end 1849-09-30 --rounds 1 --no-figures")
+    assert "flatters" in run("backtest --example --end 1849-02-10 --rounds 1 --no-figures")
 
 
 @pytest.mark.parametrize(
@@ -99,6 +99,7 @@ def test_a_backtest_without_vintages_says_that_it_flatters(run):
         ("forecast --example --location-codes", "Leave out --location-codes"),
         ("forecast --example --report-delay soon", "MEAN,SD"),
         ("forecast data.csv --column new_deaths --with new_deaths", "--with is the very counts"),
+        ("forecast --example --model renewal --generation-interval 0.5,1", "must be above 1"),
         ("backtest --example --nowcast", "needs vintages"),
         ("backtest --example --window 7", "Add --nowcast"),
         ("backtest --example --rounds nowhere.csv", "Cannot read nowhere.csv for --rounds"),
