@@ -2,11 +2,26 @@
 
 
 class PycovidError(Exception):
-    """Base of every error whose message names a cause and what to do about it."""
+    """Base of every error whose message names a cause and what to do about it.
+
+    Examples
+    --------
+    >>> issubclass(pycovid.InputError, pycovid.PycovidError)
+    True
+    """
 
 
 class InputError(PycovidError, ValueError):
-    """The data or an option cannot be used as given."""
+    """The data or an option cannot be used as given.
+
+    Examples
+    --------
+    >>> try:
+    ...     pycovid.fit(pycovid.example(), threshold=-1)
+    ... except pycovid.InputError as error:
+    ...     print(error)
+    `threshold` must be above 0, not -1.
+    """
 
 
 class NothingToFit(InputError):
@@ -22,4 +37,10 @@ class FitError(PycovidError, RuntimeError):
 
 
 class FitWarning(UserWarning):
-    """An estimate is doubtful."""
+    """An estimate is doubtful. The same words are in the result's `flags`.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> warnings.simplefilter("error", pycovid.FitWarning)  # stop at the first doubt
+    """

@@ -27,7 +27,26 @@ _SMALL_PANEL = 10
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Facts:
-    """The facts with their verdicts, and the tables behind them. Growth is in percent a day."""
+    """The four facts with their verdicts, and the tables behind them. Made by `pycovid.facts`.
+
+    Attributes
+    ----------
+    statements
+        Each fact, with its checks and its verdict.
+    growth_quantiles, dispersion, reproduction, fall_in_r
+        The tables of the CSV files with these names. Growth is in percent a day.
+    half_life, locations, location_growth
+        The pooled half-life of early growth, and each location's own figures.
+    comparison
+        The same beside a published study's, if one was named.
+
+    Examples
+    --------
+    >>> deaths = pycovid.example().between("1849-07-01", "1849-08-15")
+    >>> fits = [pycovid.fit(deaths, model="counts", quick=True)]
+    >>> [fact.number for fact in pycovid.facts(fits).statements]
+    [1, 2, 3, 4]
+    """
 
     statements: tuple[verdicts.Fact, ...]
     growth_quantiles: pd.DataFrame
@@ -49,6 +68,7 @@ class Facts:
         return any(flag.code == "simulated" for flag in self.flags)
 
     def describe_line(self) -> str:
+        """The locations, threshold, model and engine, on one line."""
         models, engines = (", ".join(self.locations[n].unique()) for n in ("model", "engine"))
         thresholds = " or ".join(f"{value:g}" for value in self.locations["threshold"].unique())
         return (
@@ -89,10 +109,27 @@ def facts(
     study: str | int | None = None,
     assumptions: Assumptions | None = None,
 ) -> Facts:
-    """Ask the four questions of `fits`: a list of fits, what `fit_many` gave, or its folder.
+    """Test the four facts about how growth and R fell, across many locations.
 
-    `study` (2020 or 2021) sets the results beside that study's. `assumptions` replaces those that
-    each fit was saved with. Fits are read one at a time.
+    Parameters
+    ----------
+    fits
+        A list of fits, what `pycovid.fit_many` gave, or its folder. They are read one at a time.
+    study
+        2020 or 2021, to set the results beside that study's.
+    assumptions
+        Replaces those that each fit was saved with.
+
+    Returns
+    -------
+    Facts
+
+    Examples
+    --------
+    >>> deaths = pycovid.example().between("1849-07-01", "1849-08-15")
+    >>> fits = [pycovid.fit(deaths, model="counts", quick=True)]
+    >>> pycovid.facts(fits).statements[0].verdict  # one location is not enough
+    'too little data'
     """
     known_study = None if study is None else find_study(study)
     if isinstance(fits, str | PathLike):

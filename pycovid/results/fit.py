@@ -23,7 +23,23 @@ class Fit(FitTables):
     """One location's estimated trend, and all that follows from it. Made by `pycovid.fit`.
 
     Tables are indexed by date from day 0, with the columns q2.5, q16, median, q84 and q97.5: the
-    posterior median within its central 68% and 95% bands.
+    posterior median within its central 68% and 95% bands. A fit never changes.
+
+    Attributes
+    ----------
+    series, options, assumptions
+        What it was made from.
+    status, flags, diagnostics, seconds
+        How it went: "ok" or "warning", the reasons, convergence, and CPU time.
+
+    Examples
+    --------
+    >>> deaths = pycovid.example().between("1849-07-01", "1849-08-15")
+    >>> fit = pycovid.fit(deaths, model="counts", quick=True)
+    >>> list(fit.daily())
+    ['q2.5', 'q16', 'median', 'q84', 'q97.5']
+    >>> len(fit.forecast(weeks=2).loc["weekly"])
+    2
     """
 
     def summary(self) -> Summary:
@@ -86,5 +102,22 @@ class Fit(FitTables):
 
 
 def load_fit(path: str | PathLike[str]) -> Fit:
-    """Open a fit that `Fit.save` or `pycovid fit` wrote."""
+    """Open a fit that `Fit.save` or `pycovid fit` wrote, in this release or an earlier one.
+
+    Parameters
+    ----------
+    path
+        Its netCDF file.
+
+    Returns
+    -------
+    Fit
+
+    Examples
+    --------
+    >>> deaths = pycovid.example().between("1849-07-01", "1849-08-15")
+    >>> pycovid.fit(deaths, model="counts", quick=True).save("cholera.nc")
+    >>> pycovid.load_fit("cholera.nc").location
+    'England, cholera 1849'
+    """
     return open_fit(path, Fit)

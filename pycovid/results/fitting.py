@@ -53,27 +53,65 @@ def fit(
 ) -> Fit:
     """Estimate a series' trend and growth rate. Doubts are raised as `FitWarning`.
 
-    Args:
-        series: From `pycovid.read` or `pycovid.load`, or a pandas Series indexed by date.
-        model: "mll" or "weibull", the papers' mixtures, "counts" or "renewal".
-        components: The number of waves in a mixture. By default BIC chooses it.
-        max_components: The most waves that BIC may choose.
-        threshold: Day 0 is the first day on which the total reaches this.
-        start: Leave out earlier reports.
-        end: Leave out later reports.
-        incomplete_days: Leave out the counts of this many last days, and project the trend.
-        population: Needed for the transmission rate, if the series carries none.
-        assumptions: The rates behind R.
-        disease, generation_interval, delay: Shortcuts for these fields of `assumptions`.
-        priors: Replacements by name, such as {"shape": (3, 0.5)}. See docs/methods.md.
-        penalty: The weight of the mixtures' cumulative penalty.
-        d_method: "joint", or "alternate" for the 2020 paper's Algorithm 1.
-        quick: Approximate bands from a short, unchecked run.
-        previous: An earlier fit of the same place, from which to start the search.
-        engine: "cmdstan", "embedded", or "auto" for CmdStan where it is installed.
-        seed: The same seed gives the same result.
-        jobs: The cores to use. It does not change the result.
-        progress: Show the current stage on a terminal or in a notebook.
+    Parameters
+    ----------
+    series
+        From `pycovid.read` or `pycovid.load`, or a pandas Series indexed by date.
+    model
+        "mll" or "weibull", the papers' mixtures of waves; "counts"; or "renewal".
+    components, max_components
+        The number of waves in a mixture, or the most from which BIC may choose.
+    threshold
+        Day 0 is the first day on which the total reaches this.
+    start, end
+        Leave out earlier and later reports.
+    incomplete_days
+        Leave out the counts of this many last days, and project the trend over them.
+    zeros
+        "real" if a 0 is a count, "unreported" if it means no report, or "auto" to judge each.
+    backlog
+        Dates whose reports are known to hold older counts.
+    face_value
+        Believe the last two weeks' reports, however odd they look.
+    nowcast
+        Allow for late reports, if the series has vintages or `report_delay` is given.
+    report_delay
+        The mean and standard deviation of the days that a count takes to be reported.
+    population
+        Needed for the transmission rate, if the series carries none.
+    assumptions
+        The rates behind R.
+    disease, generation_interval, delay
+        Shortcuts for these fields of `assumptions`.
+    priors
+        Replacements by name, such as {"shape": (3, 0.5)}. See docs/methods.md.
+    penalty
+        The weight of the mixtures' cumulative penalty.
+    d_method
+        "joint", or "alternate" for the 2020 paper's Algorithm 1.
+    quick
+        Give approximate bands, without checking them.
+    previous
+        An earlier fit of the same place, from which to start the search.
+    engine
+        "cmdstan", "embedded", or "auto" for CmdStan where it is installed.
+    seed
+        The same seed gives the same result.
+    jobs
+        The cores to use. It does not change the result.
+    progress
+        Show the current stage on a terminal or in a notebook.
+
+    Returns
+    -------
+    Fit
+
+    Examples
+    --------
+    >>> deaths = pycovid.example().between("1849-07-01", "1849-08-15")
+    >>> fit = pycovid.fit(deaths, model="counts")
+    >>> bool(fit.growth().loc["1849-07-10", "q2.5"] > 0)
+    True
     """
     options = fit_options(
         model=model,

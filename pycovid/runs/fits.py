@@ -63,7 +63,21 @@ def fit_record(fit: Fit) -> dict[str, Any]:
 class Fits(Mapping[str, Fit]):
     """Each fitted location's `Fit`, by name, read from disk when it is asked for.
 
-    `locations()` also lists those that were skipped or failed, with the reason.
+    Made by `pycovid.fit_many` and `pycovid.load_fits`.
+
+    Attributes
+    ----------
+    folder
+        Where the fits are.
+    outcomes
+        How each location ended, with those that were skipped or failed.
+
+    Examples
+    --------
+    >>> deaths = pycovid.example().between("1849-07-01", "1849-08-15")
+    >>> pycovid.fit(deaths, model="counts", quick=True).save("results/fits/cholera.nc")
+    >>> pycovid.load_fits("results").locations()["model"].tolist()
+    ['counts']
     """
 
     def __init__(self, output: OutputFolder, outcomes: Sequence[Outcome]) -> None:
@@ -111,6 +125,7 @@ class Fits(Mapping[str, Fit]):
         return pd.concat(list(self.estimate_parts()) or [pd.DataFrame()], ignore_index=True)
 
     def estimate_parts(self) -> Iterator[pd.DataFrame]:
+        """The rows of estimates.csv, a location at a time."""
         for location in self:
             if estimates_file(location) in self._by_name[location].files:
                 part = pd.read_csv(self.folder / estimates_file(location), parse_dates=["date"])
@@ -129,6 +144,7 @@ class Fits(Mapping[str, Fit]):
         return pd.DataFrame(by_date), pd.DataFrame(by_day)
 
     def figure_path(self, location: str) -> Path | None:
+        """The location's figure, if one was drawn."""
         name = figure_file(location)
         is_there = name in self._by_name[location].files and (self.folder / name).is_file()
         return self.folder / name if is_there else None
@@ -146,7 +162,24 @@ class Fits(Mapping[str, Fit]):
 
 
 def load_fits(folder: str | PathLike[str]) -> Fits:
-    """The fits of the last run in `folder`, or if none finished, every saved fit there."""
+    """Open the fits of the last run in a folder or, if none finished, every saved fit there.
+
+    Parameters
+    ----------
+    folder
+        The `out` folder of `pycovid.fit_many` or of the command `pycovid fit`.
+
+    Returns
+    -------
+    Fits
+
+    Examples
+    --------
+    >>> deaths = pycovid.example().between("1849-07-01", "1849-08-15")
+    >>> pycovid.fit(deaths, model="counts", quick=True).save("results/fits/cholera.nc")
+    >>> list(pycovid.load_fits("results"))
+    ['England, cholera 1849']
+    """
     folder = Path(folder)
     try:
         roster = json.loads((folder / ROSTER).read_text(encoding="utf-8"))

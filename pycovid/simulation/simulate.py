@@ -35,12 +35,24 @@ PAPER_PATHS: dict[str, TransmissionPath] = {
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """Reported deaths, and by date the truth behind them.
+    """Reported deaths, and the truth behind them. Made by `pycovid.simulate`.
 
-    `truth` has `day`, `daily` (expected deaths), `growth` (of `daily`, per day), `cumulative`, `r`
-    (dated by infection) and `event` (what reporting did that day). SEIHRD epidemics also have
-    `transmission` (β/γ) and the six compartments, in people. `assumptions` has the true
-    generation interval and delay.
+    Attributes
+    ----------
+    series
+        The deaths as they were reported.
+    truth
+        By date: `day`, `daily` (expected deaths), `growth` (of `daily`, per day), `cumulative`, `r`
+        (dated by infection) and `event` (what reporting did that day). SEIHRD epidemics also have
+        `transmission` (β/γ) and the six compartments, in people.
+    assumptions
+        The true generation interval and delay.
+
+    Examples
+    --------
+    >>> truth = pycovid.simulate("I", days=30).truth
+    >>> round(float(truth.loc["2020-03-15", "growth"]), 2)
+    0.12
     """
 
     series: CountSeries
@@ -66,12 +78,33 @@ def simulate(
     population: float | None = None,
     seed: int = 1,
 ) -> Simulation:
-    """Simulate `days` days from day 0, when expected deaths total 25, and the days leading to it.
+    """Simulate an epidemic whose true trend, growth rate and R are known.
 
-    `scenario` is "I" or "II" from the paper, or a family with several random waves: "seihrd" (the
-    default) or "renewal". Or give `transmission`, the SEIHRD model's β/γ: a function of the day,
-    or {day: value} to be joined by straight lines. `noise` is "realistic", "paper" or "none"; the
-    paper's scenarios default to its noise. A seed gives the same epidemic under every noise.
+    Parameters
+    ----------
+    scenario
+        "I" or "II" from the paper, or random waves: "seihrd" (the default) or "renewal".
+    transmission
+        In place of a scenario, the SEIHRD model's β/γ: a function of the day, or {day: value} to be
+        joined by straight lines.
+    noise
+        "realistic", "awkward", "paper" or "none". The paper's scenarios default to its noise.
+    days
+        From day 0, when expected deaths total 25. The days leading to it come too.
+    population
+        For the paper's scenarios and for `transmission`; 330 million by default.
+    seed
+        A seed gives the same epidemic under every noise.
+
+    Returns
+    -------
+    Simulation
+
+    Examples
+    --------
+    >>> lockdown = pycovid.simulate(transmission={0: 2.5, 20: 0.8}, days=60)
+    >>> bool(lockdown.truth["growth"].iloc[-1] < 0)
+    True
     """
     scenario = _choose_scenario(scenario, transmission)
     noise = noise or ("paper" if scenario in PAPER_PATHS else "realistic")

@@ -39,7 +39,44 @@ def fit_many(
     progress: bool = True,
     **options: Any,
 ) -> Fits:
-    """Fit every location in `data`, in parallel, as the command `pycovid fit` does."""
+    """Fit every location, in parallel, as the command `pycovid fit` does.
+
+    Parameters
+    ----------
+    data
+        What `pycovid.read` returns, a DataFrame that it can read, or a list or dict of series.
+    assumptions
+        The rates behind R.
+    population
+        That of the only location, if it carries none.
+    warm_start
+        Start each fit from the one in `out`, for a faster daily update.
+    out
+        A folder for the results. A second call resumes from it. Without one, nothing is kept.
+    jobs
+        The cores to use; all of them by default. It does not change the results.
+    scheduler
+        The address of a Dask cluster to run on instead.
+    time_limit
+        The seconds after which a location is given up; 0 for never.
+    figures
+        Whether to draw each location's figure in `out`.
+    progress
+        Whether to show progress.
+    **options
+        The model's, as in `pycovid.fit`: `model="counts"`, `threshold=50`.
+
+    Returns
+    -------
+    Fits
+        A location that cannot be fitted raises nothing: its reason is in `.locations()`.
+
+    Examples
+    --------
+    >>> places = {"July": pycovid.example().between("1849-07-01", "1849-07-31")}
+    >>> pycovid.fit_many(places, model="counts", quick=True)["July"].model
+    'counts'
+    """
     assumptions = with_shortcuts(assumptions, options)
     checked = fit_options(**options)
     settings = RunSettings(jobs=jobs, scheduler=scheduler, time_limit=time_limit, progress=progress)

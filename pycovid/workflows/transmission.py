@@ -43,12 +43,38 @@ def transmission(
 ) -> Transmission:
     """Estimate the current transmission rate from one location's cases and deaths.
 
-    `cases` and `deaths` come from `pycovid.read` or `pycovid.load`, or are dated pandas Series.
-    `population` is needed unless they carry one. `model` is 1 (constant transmission), 2 (it
-    changes) or 3 (detection changes too); by default likelihood ratio tests choose. Deaths are
-    projected `horizon` days ahead. `particles` and `iterations` set the effort of iterated
-    filtering. The paper's `smoothing` removes data dumps; the tests and interval allow for it.
-    Needs the `transmission` extra.
+    It needs the `transmission` extra.
+
+    Parameters
+    ----------
+    cases, deaths
+        From `pycovid.read` or `pycovid.load`, or pandas Series indexed by date.
+    population
+        Needed unless they carry one.
+    model
+        1 (constant transmission), 2 (it changes) or 3 (detection changes too). By default
+        likelihood ratio tests choose.
+    smoothing
+        The paper's running median, which removes data dumps. Tests and intervals allow for it.
+    horizon
+        The days over which deaths are projected.
+    particles, iterations
+        The effort of iterated filtering.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    Transmission
+        With `verdict`, `final_growth`, `projection`, `summary()` and `plot()`.
+
+    Examples
+    --------
+    >>> deaths = pycovid.simulate("I", days=30).series.daily
+    >>> cases = (20 * deaths + 5).rename("new_cases")
+    >>> brief = dict(population=8e7, model=1, particles=50, iterations=0)
+    >>> pycovid.transmission(cases, deaths, **brief).verdict
+    'growing'
     """
     options = TransmissionOptions(
         model=model,
@@ -79,7 +105,43 @@ def transmission_many(
     progress: bool = True,
     **options: Any,
 ) -> RunTables:
-    """Fit the transmission model to every location, as the command `pycovid transmission` does."""
+    """Fit the transmission model to every location, as the command `pycovid transmission` does.
+
+    Parameters
+    ----------
+    cases, deaths
+        What `pycovid.read` returns, or lists or dicts of series. `cases` chooses the locations.
+    population
+        That of the only location, if it carries none.
+    out
+        A folder for the results. A second call resumes from it. Without one, nothing is kept.
+    jobs
+        The cores to use; all of them by default. It does not change the results.
+    scheduler
+        The address of a Dask cluster to run on instead.
+    time_limit
+        The seconds after which a location is given up; 0 for never.
+    figures
+        Whether to draw each location's figure in `out`.
+    progress
+        Whether to show progress.
+    **options
+        The model's, as in `pycovid.transmission`.
+
+    Returns
+    -------
+    RunTables
+        Each CSV file's table by its name, and each location's `outcomes`.
+
+    Examples
+    --------
+    >>> deaths = pycovid.simulate("I", days=30).series.daily
+    >>> cases = (20 * deaths + 5).rename("new_cases")
+    >>> brief = dict(population=8e7, model=1, particles=50, iterations=0)
+    >>> tables = pycovid.transmission_many({"Here": cases}, {"Here": deaths}, **brief)
+    >>> tables["transmission"]["verdict"].tolist()
+    ['growing']
+    """
     checked = TransmissionOptions(**options)
     settings = RunSettings(jobs=jobs, scheduler=scheduler, time_limit=time_limit, progress=progress)
     folder, all_deaths = OutputFolder(out, settings), as_dataset(deaths)

@@ -12,5 +12,5 @@ vector[N] log_stray;                        // each count's log probability as a
 vector[N] trusted;                          // 1 for a report that cannot be an outlier, else 0
 int<lower=0, upper=1> is_late;              // whether some reports have not arrived in full
 vector[N] log_share;                        // of each report's eventual count that has arrived
-vector[N] share_doubt;                      // its standard deviation; the errors move together
+vector[N] share_doubt;                      // the standard deviation of that log
 vector[2] prior_outlier;                    // beta

@@ -114,6 +114,7 @@ def test_log_density_matches_scipy():
         # Saturday's report comes with Sunday's, so the last covers two days.
         mean[-2:] *= np.array([0.9, 0.55]) * np.exp(0.1 * v["share_error"])
         size = used.spans / (np.exp(2 * v["log_variation"]) + 1e-4)[season[used.last]]
+        size[-2:] = 1 / (1 / size[-2:] + 0.1**2 / 2)
         share = special.expit(v["outlier_logit"])
         ordinary = stats.nbinom.pmf(used.counts, size, size / (size + mean))
         either = (1 - share) * ordinary + share * np.exp(problem.data["log_stray"])
