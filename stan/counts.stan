@@ -63,7 +63,7 @@ model {
   target += normal_lpdf(growth[1] | 0, start_spread[1])
             + normal_lpdf(growth[2] | growth[1], start_spread[2]);
   // Heavy tails let growth hold steady for months and still turn quickly.
-  target += student_t_lpdf(growth_shocks(growth, 0.5, 0.1) | 4, 0, roughness);
+  target += student_t_lpdf(growth_shocks(growth, 0.5, 0.1) | 3, 0, roughness);
   target += normal_lpdf(coefficient[1] | 0, 20) - (K - 1) * log(spacing);  // with its Jacobian
   if (fixed_roughness < 0) {
     target += normal_lpdf(log_roughness | log(prior_roughness[1]), prior_roughness[2]);

@@ -64,7 +64,7 @@ def future_trend(
     coefficients = list(values["coefficient"].T)
     for _ in range(int(len(days) // spacing) + 1):
         before, growth = np.diff(coefficients[-3:], axis=0) / spacing
-        shock = values["roughness"] * rng.standard_t(4, len(growth))
+        shock = values["roughness"] * rng.standard_t(3, len(growth))
         growth = growth + _MOMENTUM * (growth - before) - _PULL * growth + shock
         coefficients.append(coefficients[-1] + spacing * growth)
     longer = values | {"coefficient": np.column_stack(coefficients)}

@@ -17,7 +17,7 @@ from pycovid.sampling.engines.base import Target
 from pycovid.sampling.engines.embedded import Density
 
 WEEKLY, FINE = 7, 3  # days between knots
-COUNT_PRIORS: Priors = {"roughness": (0.008, 0.5), **REPORTING_PRIORS, "drop": (0.15, 0.15)}
+COUNT_PRIORS: Priors = {"roughness": (0.0065, 0.5), **REPORTING_PRIORS, "drop": (0.15, 0.15)}
 _OPENING = 3  # parameters
 
 
@@ -70,7 +70,7 @@ class CountProblem:
             "basis": spline(np.eye(DEGREE + 1), self.spacing)(np.arange(self.spacing)),
             "day": self.days,
             "prior_roughness": np.array(
-                [2.5 * median, 2 * spread] if is_fine else [median, spread]
+                [3 * median, 2 * spread] if is_fine else [median, spread]
             ),
             "prior_drop": np.array((0, 0.002) if is_fine else priors["drop"], float),
             "start_spread": np.array([0.3, 0.08] if is_fine else [0.04, 0.015]),

@@ -124,9 +124,9 @@ def test_log_density_matches_scipy():
         shocks = np.diff(g)[1:] - 0.5 * np.diff(g)[:-1] + 0.1 * g[1:-1]
         weekday = v["weekday_raw"].reshape(2, 7)
         terms = [
-            stats.t.logpdf(shocks, 4, 0, np.exp(v["log_roughness"])),
+            stats.t.logpdf(shocks, 3, 0, np.exp(v["log_roughness"])),
             stats.norm.logpdf([g[0], g[1] - g[0], v["coefficient"][0]], 0, [0.04, 0.015, 20]),
-            stats.norm.logpdf(v["log_roughness"], np.log(0.008), 0.5),
+            stats.norm.logpdf(v["log_roughness"], np.log(0.0065), 0.5),
             stats.norm.logpdf([v["drop"], v["slowdown_day"]], [0.15, 10], [0.15, 20]),
             stats.norm.logpdf(np.log(width - 1.5), 1.1, 0.6),
             stats.t.logpdf(v["turn"], 4, -0.1, 0.2) + stats.norm.logpdf(v["share_error"]),
