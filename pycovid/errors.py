@@ -36,6 +36,10 @@ class FitError(PycovidError, RuntimeError):
     """The model could not be fitted to this series."""
 
 
+class DiskFull(PycovidError, OSError):
+    """There was no room for a result."""
+
+
 class FitWarning(UserWarning):
     """An estimate is doubtful. The same words are in the result's `flags`.
 

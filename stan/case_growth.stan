@@ -1,6 +1,6 @@
-// The Richmond Fed's model of case growth. With C the cumulative cases as a share of the population:
-//   Δ log C_t = log(1 + γ) · φ(C_{t−1}) / φ(10⁻⁵) · exp(ε_t),   ε_t ~ Normal(0, σ²)
-//   φ(C) = exp(−C^(−β₀) − (ζ − C)^(−β₁))
+// The Richmond Fed's model of case growth. C is cumulative cases as a share of the population.
+//   diff log C_t = log(1 + gamma) * phi(C_{t-1}) / phi(1e-5) * exp(e_t),   e_t ~ Normal(0, sigma^2)
+//   phi(C) = exp(-C^(-beta0) - (zeta - C)^(-beta1))
 //
 // An observation may pool several days. Their mean growth is then taken as lognormal, with the
 // mean and variance of an average of that many daily shocks.
@@ -8,9 +8,9 @@ data {
   int<lower=1> N;
   vector<lower=0>[N] level;            // C before the observation's middle day
   vector<lower=1>[N] days;
-  vector[N] log_growth;                // log of the mean Δ log C over those days
-  real<lower=0> reference;             // 10⁻⁵
-  real<lower=reference, upper=1> highest;  // ζ lies between this and 1
+  vector[N] log_growth;                // log of the mean diff log C over those days
+  real<lower=0> reference;             // 1e-5
+  real<lower=reference, upper=1> highest;  // zeta lies between this and 1
 }
 parameters {
   real log_initial_growth;
@@ -20,14 +20,14 @@ parameters {
   real log_noise;
 }
 transformed parameters {
-  real initial_growth = exp(log_initial_growth);                      // γ
-  real takeoff = exp(log_takeoff);                                    // β₀
-  real slowdown = exp(log_slowdown);                                  // β₁
-  // The data fix how steeply log φ is falling, β₁ C (ζ − C)^(−β₁−1), far better than ζ or β₁.
-  // Sampling that, at the highest C, straightens a narrow and curved ridge.
+  real initial_growth = exp(log_initial_growth);  // gamma
+  real takeoff = exp(log_takeoff);  // beta0
+  real slowdown = exp(log_slowdown);  // beta1
+  // The data fix how steeply log phi is falling, beta1 C (zeta - C)^(-beta1-1), far better than
+  // zeta or beta1. Sampling that, at the highest C, straightens a narrow and curved ridge.
   real ceiling_logit = (log_slowdown + log(highest) - log_steepness) / (1 + slowdown);
-  real ceiling = highest + (1 - highest) * inv_logit(ceiling_logit);  // ζ
-  real noise = exp(log_noise);                                        // σ
+  real ceiling = highest + (1 - highest) * inv_logit(ceiling_logit);  // zeta
+  real noise = exp(log_noise);  // sigma
 }
 model {
   vector[N] log_phi = -exp(-takeoff * log(level)) - exp(-slowdown * log(ceiling - level));

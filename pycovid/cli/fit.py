@@ -34,7 +34,12 @@ def command(
         ),
     ] = False,
 ) -> None:
-    """Fit each location's trend, growth rate and R. A rerun redoes only what has changed."""
+    """Fit each location's trend, growth rate and R. A rerun redoes only what has changed.
+
+    Example: pycovid fit deaths.csv --model counts --out results
+
+    Most runs need only --model, --location and --out.
+    """
     from pycovid.workflows.fit_many import fit_locations
 
     options, assumptions, folder = model.fit_options(), epidemic.assumptions(), run.folder()
@@ -60,8 +65,8 @@ def _print_results(fits: "Fits") -> None:
         for outcome in fits.outcomes:
             if outcome.has_result:
                 show(outcome.record["summary"] + "\n")
-            # A summary holds its warnings, but nobody may read it if it is redirected.
-            if outcome.status == "warning" and not sys.stdout.isatty():
+            # A summary holds its warnings, but the user does not see it if it is redirected.
+            if outcome.status == "warning" and sys.stderr.isatty() and not sys.stdout.isatty():
                 tell(f"Warning: {outcome.location}: {doubts(outcome)}")
     else:
         show(latest_table(fits).to_string(index=False) + "\n")

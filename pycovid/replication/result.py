@@ -1,6 +1,7 @@
 """The four facts about a set of fits."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -16,7 +17,9 @@ from pycovid.replication.beside_study import BesideStudy, compare
 from pycovid.replication.definitions import find_study
 from pycovid.replication.panel import gather_panel
 from pycovid.results.fit import Fit
-from pycovid.runs.fits import Fits, load_fits
+from pycovid.runs.fits import Fits, load_fits, one_whole_run
+from pycovid.runs.folder import OutputFolder
+from pycovid.runs.job import Outcome
 from pycovid.series.names import listed
 
 if TYPE_CHECKING:
@@ -100,7 +103,8 @@ class Facts:
         """Write the tables, the figures and report.html into `folder`."""
         from pycovid.report.facts_report import write_facts
 
-        write_facts(self, Path(folder))
+        pooled = [Outcome(name, "ok") for name in self.locations["location"]]
+        OutputFolder(folder).publish("facts", pooled, lambda: write_facts(self, Path(folder)))
 
 
 def facts(
@@ -137,7 +141,8 @@ def facts(
     if not isinstance(fits, Iterable):
         raise InputError("The facts compare locations: pass a list of fits, or pycovid.fit_many().")
     each = fits.values() if isinstance(fits, Mapping) else fits
-    panel = gather_panel(fit.assuming(assumptions) if assumptions else fit for fit in each)
+    with one_whole_run(fits) if isinstance(fits, Fits) else nullcontext():
+        panel = gather_panel(fit.assuming(assumptions) if assumptions else fit for fit in each)
     growth, medians = tables.growth_quantiles(panel), panel.by_day("median")
     dispersion, reproduction = tables.dispersion(panel, growth), tables.reproduction(panel)
     fall, half_life, locations = tables.fall_in_r(panel), tables.half_life(panel), panel.locations()

@@ -41,9 +41,7 @@ _FIGURES = (
 
 def write_facts(facts: Facts, folder: Path) -> None:
     for name, table in _tables(facts).items():
-        if table is None:
-            (folder / f"{name}.csv").unlink(missing_ok=True)  # an earlier run's
-        else:
+        if table is not None:
             write_csv(table, folder / f"{name}.csv")
     pictures = []
     for name, draw, caption in _FIGURES:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
@@ -153,12 +154,38 @@ class Fits(Mapping[str, Fit]):
         """Write estimates.csv, locations.csv and report.html beside the fits."""
         from pycovid.report.fit_report import write_fit_report, write_fit_tables
 
-        with replacing(self.folder / ROSTER) as scratch:
-            roster = [asdict(outcome) for outcome in self.outcomes]
-            scratch.write_text(json.dumps(roster, default=str), encoding="utf-8")
-        write_fit_tables(self)
-        if report:
-            write_fit_report(self)
+        def write() -> None:
+            write_fit_tables(self)
+            if report:
+                write_fit_report(self)
+            with replacing(self.folder / ROSTER) as scratch:
+                roster = [asdict(outcome) for outcome in self.outcomes]
+                scratch.write_text(json.dumps(roster, default=str), encoding="utf-8")
+
+        self._output.publish(FIT_KIND, self.outcomes, write)
+
+
+@contextmanager
+def one_whole_run(fits: Fits) -> Iterator[None]:
+    """Keep other runs out while `fits` are read, and refuse a mix of two runs or part of one."""
+    with fits._output.locked(to_read=True):
+        has_run = (fits.folder / PRIVATE / FIT_KIND).is_dir()
+        if has_run and not ((fits.folder / ROSTER).is_file() and _are_current(fits)):
+            raise InputError(
+                f"The fits in {fits.folder} are not those of one whole run: it was interrupted, or "
+                "some have changed since. Fit them again with the same options, which resumes."
+            )
+        yield
+
+
+def _are_current(fits: Fits) -> bool:
+    """Whether each saved fit is still the one that its outcome describes."""
+    receipts = fits._output.receipts(FIT_KIND)
+    for outcome in (one for one in fits.outcomes if one.has_result):
+        kept = receipts.find(outcome.location, needing=[fit_file(outcome.location)])
+        if kept is None or kept.record["posterior"] != outcome.record.get("posterior"):
+            return False
+    return True
 
 
 def load_fits(folder: str | PathLike[str]) -> Fits:
@@ -183,9 +210,12 @@ def load_fits(folder: str | PathLike[str]) -> Fits:
     folder = Path(folder)
     try:
         roster = json.loads((folder / ROSTER).read_text(encoding="utf-8"))
-        return Fits(OutputFolder(folder), [Outcome(**entry) for entry in roster])
+        listed = Fits(OutputFolder(folder), [Outcome(**entry) for entry in roster])
+        if _are_current(listed):
+            return listed
     except (OSError, ValueError, TypeError):
-        paths = sorted(folder.glob("fits/*.nc")) or sorted(folder.glob("*.nc"))
+        pass
+    paths = sorted(folder.glob("fits/*.nc")) or sorted(folder.glob("*.nc"))
     if not paths:
         raise InputError(
             f"There are no fits in {folder}. Give the `out` folder of an earlier fit, or use "

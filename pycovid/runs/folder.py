@@ -1,10 +1,11 @@
 """The output folder: it runs jobs, keeps each result as it arrives, and reuses those it has."""
 
+import errno
 import pickle
 import shutil
 import tempfile
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
 from functools import partial
@@ -13,13 +14,14 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from pycovid.errors import InputError, PycovidError
+from pycovid.errors import DiskFull, InputError, PycovidError
 from pycovid.runs.backends import Backend, dask_backend, local_backend
+from pycovid.runs.contents import EARLIER, read_contents, rewrite
 from pycovid.runs.job import Job, Outcome, RunSettings
 from pycovid.runs.progress import Display
 from pycovid.runs.receipts import PRIVATE, Receipts
 from pycovid.runs.worker import Reply, Request
-from pycovid.series.names import check_distinct
+from pycovid.series.names import check_distinct, listed
 
 _LOST_SCHEDULER = (
     "Lost the Dask scheduler. Finished locations are saved: run the same command to resume."
@@ -39,24 +41,34 @@ class OutputFolder:
             weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
 
     @contextmanager
-    def locked(self) -> Iterator[None]:
-        """Keep other runs out of the folder."""
+    def locked(self, *, to_read: bool = False) -> Iterator[None]:
+        """Keep other runs out of the folder. One that cannot be written to can still be read."""
         if self.path.exists() and not self.path.is_dir():
             raise InputError(f"`out` must be a folder, and {self.path} is a file.")
         lock = FileLock(self.path / PRIVATE / "lock", timeout=0, is_singleton=True)
         try:
-            (self.path / PRIVATE).mkdir(parents=True, exist_ok=True)
-            lock.acquire()
+            if not to_read:
+                (self.path / PRIVATE).mkdir(parents=True, exist_ok=True)
+            if (self.path / PRIVATE).is_dir():
+                lock.acquire()
         except Timeout:
             raise InputError(
                 f"Another run is writing to {self.path}. Wait for it, or choose another `out`."
             ) from None
         except OSError as error:
-            raise InputError(
-                f"Cannot write to {self.path} ({error.strerror}). Choose another `out`."
-            ) from None
+            if not to_read:
+                raise InputError(
+                    f"Cannot write to {self.path} ({error.strerror}). Choose another `out`."
+                ) from None
         try:
             yield
+        except OSError as error:
+            if error.errno != errno.ENOSPC:
+                raise
+            raise DiskFull(
+                f"The disk is full. Finished results are kept in {self.path}, with any earlier "
+                "tables. Free some space and run this again: it will resume."
+            ) from error
         finally:
             lock.release()
 
@@ -89,6 +101,31 @@ class OutputFolder:
                 )
                 raise
         return [outcomes[job.name] for job in jobs]
+
+    def publish(self, command: str, outcomes: Sequence[Outcome], write: Callable[[], None]) -> None:
+        """Have `write` make the run's tables and page, so that the folder describes one whole run.
+
+        A run without any result leaves an earlier one's as they are.
+        """
+        say, names = (
+            Display(0, shown=self.settings.progress).say,
+            [one.location for one in outcomes],
+        )
+        with self.locked():
+            contents = read_contents(self.path)
+            if contents and not any(one.has_result for one in outcomes):
+                say(f"This run has no result, so {self.path} still holds the earlier run's tables.")
+                return
+            earlier = contents.get(command)
+            is_fresh = any(one.has_result and not one.reused for one in outcomes)
+            is_repeat = earlier is not None and earlier.names == names and not is_fresh
+            outdated = rewrite(self.path, command, names, write, is_repeat)
+        if earlier and not is_repeat:
+            say(f"Replaced the tables of the earlier run in {self.path}.")
+            if dropped := sorted(set(earlier.names) - set(names)):
+                say(f"They no longer have {listed(dropped)}, whose results are kept for reuse.")
+        for other in outdated:
+            say(f"Moved the outdated tables of `pycovid {other}` into {self.path / EARLIER}.")
 
     def _run_pending(self, jobs: list[Job], display: Display, outcomes: dict[str, Outcome]) -> None:
         settings = self.settings

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
 
 from rich.console import Console
 from rich.progress import (
@@ -24,7 +25,11 @@ class Display:
         console = Console(stderr=True)
         self._shown, self._total, self._finished = shown, total, 0
         self._last_stage = ""
-        self._is_live = shown and (console.is_terminal or console.is_jupyter)
+        # In a notebook the bar is a widget. Without those, lines are printed as in a log.
+        can_redraw = (
+            find_spec("ipywidgets") is not None if console.is_jupyter else console.is_terminal
+        )
+        self._is_live = shown and can_redraw
         many = (BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()) if total > 1 else ()
         self._bar = Progress(
             SpinnerColumn(),

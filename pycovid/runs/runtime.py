@@ -1,9 +1,12 @@
 """The Stan engine and programs of a run, settled before any job starts."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
-from pycovid.runs.job import RunSettings, digest
+from pycovid.errors import EngineError
+from pycovid.runs.folder import OutputFolder
+from pycovid.runs.job import Context, Job, RunSettings, digest
 from pycovid.runs.progress import Display
 from pycovid.sampling.engines.choose import choose_engine
 from pycovid.sampling.engines.cmdstan import CmdStanEngine
@@ -24,9 +27,28 @@ def settle_runtime(engine: str, programs: Iterable[str], settings: RunSettings) 
     texts = digest([program_text(program) for program in programs])
     is_remote = settings.scheduler is not None
     if is_remote and engine == "cmdstan":
-        return Runtime(engine, engine, texts)  # only the workers need it
+        return Runtime(engine, _workers_version(settings), texts)  # only the workers need it
     chosen = choose_engine(engine)
     if isinstance(chosen, CmdStanEngine) and not is_remote:
         for program in programs:
             chosen.prepare(program, Display(0, shown=settings.progress).say)
     return Runtime(chosen.name, chosen.label, texts)
+
+
+@dataclass(frozen=True)
+class CmdStanVersionJob(Job):
+    kind = "engine"
+
+    @property
+    def name(self) -> str:
+        return "CmdStan"
+
+    def run(self, context: Context) -> dict[str, Any]:
+        return {"version": choose_engine("cmdstan").label}
+
+
+def _workers_version(settings: RunSettings) -> str:
+    (outcome,) = OutputFolder(None, replace(settings, progress=False)).run([CmdStanVersionJob()])
+    if not outcome.has_result:
+        raise EngineError(f"On a Dask worker: {outcome.message}")
+    return str(outcome.record["version"])

@@ -1,5 +1,6 @@
 """The process in which jobs run. It talks to its parent in pickles, over its own pipes."""
 
+import errno
 import os
 import pickle
 import queue
@@ -53,6 +54,11 @@ def answer(request: Request, progress: Callable[[str], None]) -> Reply:
     except PycovidError as error:
         return Reply("failed", str(error))
     except Exception as error:
+        if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+            return Reply(
+                "failed",
+                "The disk for temporary files is full. Free some space and run this again.",
+            )
         where = traceback.extract_tb(error.__traceback__)[-1]
         return Reply(
             "failed",

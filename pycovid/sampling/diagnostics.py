@@ -3,7 +3,9 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass
+from tempfile import TemporaryDirectory
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
@@ -87,5 +89,14 @@ def to_arviz(groups: Mapping[str, Any]) -> Any:
 def _arviz() -> Any:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FutureWarning)  # 0.23 announces version 1 on import
-        import arviz
+        try:
+            import arviz
+        except OSError:
+            # 0.23 writes the date of that notice into the user's cache, which may be read-only, or
+            # in use by another process that is doing the same.
+            with (
+                TemporaryDirectory() as cache,
+                patch("platformdirs.user_cache_dir", return_value=cache),
+            ):
+                import arviz
     return arviz

@@ -14,7 +14,7 @@ from pycovid.models.late_reports import ready_to_fit
 from pycovid.models.options import FitOptions
 from pycovid.models.registry import fit_options
 from pycovid.reading.convert import as_dataset
-from pycovid.runs.fits import ROSTER, Fits, figure_file
+from pycovid.runs.fits import Fits, figure_file
 from pycovid.runs.folder import OutputFolder
 from pycovid.runs.job import DEFAULT_TIME_LIMIT, RunSettings
 from pycovid.runs.records import skipped
@@ -116,8 +116,6 @@ def fit_locations(
             else:
                 job = FitJob(series, options, assumptions, figures, runtime)
                 jobs.append(job.building_on(folder.receipts(job.kind), warm_start=warm_start))
-        if jobs:
-            (folder.path / ROSTER).unlink(missing_ok=True)
         ended = [*folder.run(jobs), *skipped(too_few | dataset.problems)]
         by_name = {outcome.location: outcome for outcome in ended}
         fits = Fits(folder, [by_name[name] for name in (*dataset, *dataset.problems)])

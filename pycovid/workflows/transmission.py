@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -155,7 +156,8 @@ def transmission_many(
         done = folder.run([TransmissionJob(pair, checked, draws_figure) for pair in pairs])
         result = _tables(tuple(done))
         if out is not None:
-            write_transmission(result, folder.path)
+            write = partial(write_transmission, result, folder.path)
+            folder.publish(TransmissionJob.kind, result.outcomes, write)
     return result
 
 

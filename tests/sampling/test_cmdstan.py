@@ -194,3 +194,8 @@ def test_a_failed_install_gives_cmdstanpys_reason(no_cmdstan, monkeypatch):
     monkeypatch.setattr(toolchain.shutil, "which", lambda tool: tool)
     result = CliRunner().invoke(app, ["doctor", "--install-cmdstan"])
     assert "No route to host" in str(result.exception)
+
+
+def test_stan_files_read_the_same_in_any_default_encoding():
+    files = [path for path in STAN_DIR.rglob("*") if path.is_file()]
+    assert not [path.name for path in files if not path.read_bytes().isascii()]

@@ -1,4 +1,9 @@
+import os
+import subprocess
+import sys
+
 import arviz
+import matplotlib
 import numpy as np
 import pytest
 
@@ -22,3 +27,12 @@ def test_divergences_matter_only_where_they_crowd_a_tail():
     in_a_tail = draws[:, 1] > np.quantile(draws[:, 1], 0.985)
     assert moved_by_divergences(draws, in_a_tail).tolist() == [False, True]
     assert not moved_by_divergences(draws, np.arange(1000) % 12 == 0).any()
+
+
+def test_a_cache_folder_that_cannot_be_written_is_no_obstacle(tmp_path):
+    (tmp_path / "a file").touch()  # root could write into a read-only folder
+    code = "from pycovid.sampling.diagnostics import _arviz; print(_arviz().__name__)"
+    environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path / "a file")}
+    environment["MPLCONFIGDIR"] = matplotlib.get_cachedir()
+    done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True)
+    assert done.stdout.strip() == b"arviz", done.stderr

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from filelock import FileLock
 from typer.testing import CliRunner
 
 import pycovid
@@ -13,7 +14,7 @@ from pycovid.cli.main import app
 from pycovid.epidemic.assumptions import Assumptions
 from pycovid.report import fit_report
 from pycovid.report.html import write_page
-from pycovid.runs.fits import FIT_KIND, Fits, fit_file
+from pycovid.runs.fits import FIT_KIND, ROSTER, Fits, fit_file
 from pycovid.runs.folder import OutputFolder
 from pycovid.runs.receipts import Receipts
 from pycovid.simulation.simulate import simulate
@@ -78,6 +79,8 @@ def test_a_rerun_fits_nothing_and_writes_the_same_tables(out, source):
     before = {path.name: path.read_bytes() for path in out.glob("*.csv")}
     for name in before:
         (out / name).unlink()
+    pycovid.facts(out).save(out)
+    before |= {path.name: path.read_bytes() for path in out.glob("*.csv")}
     assert "Reusing 2 of 2" in invoke("fit", source, "--out", out, *FAST_FLAGS).stderr
     assert {path.name: path.read_bytes() for path in out.glob("*.csv")} == before
     fits = pycovid.fit_many(pycovid.read(source), out=out, figures=False, **FAST)
@@ -145,6 +148,30 @@ def test_facts_reads_a_folder_even_without_its_receipts(out):
     assert result.exit_code == 0 and "too little data" in result.stdout
     written = pd.read_csv(out / "growth_quantiles.csv")
     np.testing.assert_allclose(written["median"], with_receipts["median"], atol=1e-3)
+
+
+def test_a_rerun_in_which_all_fail_keeps_the_estimates(out, source):
+    before = (out / "estimates.csv").read_bytes()
+    result = invoke("fit", source, "--out", out, "--time-limit", 0.01, "--seed", 2, *FAST_FLAGS)
+    assert result.exit_code == 1 and (out / "estimates.csv").read_bytes() == before
+    assert len(pycovid.facts(out).locations) == 2
+
+
+@pytest.mark.parametrize("fault", ["first run interrupted", "second run interrupted"])
+def test_facts_refuses_what_is_not_one_whole_run(out, fault):
+    if fault.startswith("first"):
+        (out / ROSTER).unlink()
+    else:
+        receipt = out / ".pycovid/fit/North.json"
+        receipt.write_text(receipt.read_text().replace('"posterior": "', '"posterior": "other'))
+    assert len(pycovid.load_fits(out)) == 2
+    with pytest.raises(pycovid.InputError, match="not those of one whole run"):
+        pycovid.facts(out)
+
+
+def test_facts_waits_its_turn(out):
+    with FileLock(out / ".pycovid/lock"), pytest.raises(pycovid.InputError, match="Another run"):
+        pycovid.facts(out)
 
 
 def test_a_report_on_many_locations_keeps_to_its_budget(out, monkeypatch):

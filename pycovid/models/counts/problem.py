@@ -69,9 +69,7 @@ class CountProblem:
             "order": DEGREE + 1,
             "basis": spline(np.eye(DEGREE + 1), self.spacing)(np.arange(self.spacing)),
             "day": self.days,
-            "prior_roughness": np.array(
-                [3 * median, 2 * spread] if is_fine else [median, spread]
-            ),
+            "prior_roughness": np.array([3 * median, 2 * spread] if is_fine else [median, spread]),
             "prior_drop": np.array((0, 0.002) if is_fine else priors["drop"], float),
             "start_spread": np.array([0.3, 0.08] if is_fine else [0.04, 0.015]),
             **self.reporting.stan_data(len(self.days)),

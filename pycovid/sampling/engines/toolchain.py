@@ -53,7 +53,9 @@ def find_cmdstan() -> CmdStan | None:
     if (int(version[2]), int(version[3])) < oldest:
         raise EngineError(
             f"CmdStan {version[1]} in {folder} is too old: with CmdStanPy {cmdstanpy.__version__} "
-            f"it must be {oldest[0]}.{oldest[1]} or later. {REMEDY}"
+            f"it must be {oldest[0]}.{oldest[1]} or later. Point CMDSTAN at a later one, or unset "
+            "it and run `pycovid doctor --install-cmdstan`. CmdStan 2.35 and 2.36 work with "
+            "CmdStanPy 1.3: `pip install 'cmdstanpy<2'`. Or use `engine='embedded'`."
         )
     return CmdStan(folder, version[1])
 
