@@ -38,8 +38,10 @@ def nowcast_text(result: Nowcast, outcomes: Sequence[Outcome]) -> str:
     return f"{_heading(result)}, as of {result.as_of.date()}, with 95% bands\n{text}"
 
 
-def write_nowcast_tables(result: Nowcast, hub: pd.DataFrame, folder: Path) -> None:
-    """The CSV files."""
+def write_nowcast(
+    result: Nowcast, hub: pd.DataFrame, outcomes: Sequence[Outcome], folder: Path
+) -> None:
+    """The CSV files, and report.html with the figures that `outcomes` list."""
     tables = {
         "nowcast": result.table(),
         "reported": result.reported(),
@@ -48,10 +50,6 @@ def write_nowcast_tables(result: Nowcast, hub: pd.DataFrame, folder: Path) -> No
         "locations": result.locations(),
     }
     write_tables(tables, folder)
-
-
-def write_nowcast_page(result: Nowcast, outcomes: Sequence[Outcome], folder: Path) -> None:
-    """report.html, with the figures that `outcomes` list."""
     blocks: list[Block] = [_EXPLAINED]
     if doubtful := [outcome.location for outcome in outcomes if outcome.status == "warning"]:
         blocks.append(Note(f"Read the warnings below for {listed(doubtful)}."))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -96,18 +97,18 @@ def nowcast(
 def save_nowcast(
     result: Nowcast, hub: pd.DataFrame, folder: OutputFolder, figures: bool
 ) -> list[Outcome]:
-    """Write the tables, then the figures and the page. Gives each location's outcome."""
-    from pycovid.report.nowcast_page import write_nowcast_page, write_nowcast_tables
+    """Draw the figures, and write the tables and the page. Gives each location's outcome."""
+    from pycovid.report.nowcast_page import write_nowcast
 
     parts, problems = parts_of(result)
     outcomes = list(map(_outcome, parts))
     with folder.locked():
-        write_nowcast_tables(result, hub, folder.path)
         if figures:
             drawn = folder.run([NowcastFigureJob(part) for part in parts])
             outcomes = list(map(_with_figure, outcomes, drawn))
         outcomes += skipped(problems)
-        write_nowcast_page(result, outcomes, folder.path)
+        write = partial(write_nowcast, result, hub, outcomes, folder.path)
+        folder.publish(NowcastFigureJob.kind, outcomes, write)
     return outcomes
 
 

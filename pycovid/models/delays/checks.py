@@ -29,7 +29,7 @@ def history_flags(triangle: Triangle) -> list[Flag]:
                 "delay-unfinished",
                 f"Reports were still arriving after {oldest} days, the longest delay that the "
                 "file can show. Later ones are not allowed for, so the corrected counts are "
-                "probably too low. Add earlier dates if you have them.",
+                "probably too low. Add earlier dates, or give an earlier `start`.",
             )
         )
     return flags
