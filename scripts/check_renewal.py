@@ -1,6 +1,6 @@
 """Score the renewal model's R on simulated epidemics, and print the tables as Markdown.
 
-Infections are a Poisson renewal process, whose chance the model does not assume. Seeds below 1000
+Infections are a Poisson renewal process, whose chance the model does not assume. Seeds below 2000
 are for choosing settings. Each fit is saved in --out, and the same command resumes.
 
 To set other tools beside it, run them on the series.csv and intervals.csv written there, and save
@@ -41,6 +41,7 @@ STUDIES = {
     "sinusoid": Study("sinusoid"),
     "steps": Study("steps"),
     "delayed": Study("steps", is_delayed=True, epidemics=20),
+    "delayed-walk": Study("walk", is_delayed=True),
     "few-walk": Study("walk", level=5),
     "few-steps": Study("steps", level=5),
     "few-delayed": Study("steps", level=5, is_delayed=True),
@@ -156,7 +157,7 @@ def score(rows: pd.DataFrame) -> pd.DataFrame:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="*", help=f"of {', '.join(STUDIES)} (default: all)")
-    parser.add_argument("--first-seed", type=int, default=1000)
+    parser.add_argument("--first-seed", type=int, default=2000)
     parser.add_argument("--epidemics", type=int, help="in each study")
     parser.add_argument("--jobs", type=int, help="cores to use (default: all)")
     parser.add_argument("--out", type=Path, default=Path("pycovid-output/renewal"))

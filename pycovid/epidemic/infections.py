@@ -17,6 +17,7 @@ from pycovid.flags import Flag, note
 IMPORTS = 0.002
 
 _FEWEST_REVEALING = 5  # counts
+_OFF_KNOT = 0.7  # of the distance between knots
 _GENERATIONS = 3
 _FEWEST_INVOLVED = 25  # with fewer infections, R rests on other days, which have more
 _SURE = 0.975
@@ -52,15 +53,14 @@ class Infections:
         """Infections and R on the fit's dates, each draw under intervals of its own.
 
         Reports cannot tell a longer delay from earlier infections, so a draw is simply moved. Its R
-        is moved a little more, since a change placed at a knot may lie half-way to the next one.
+        is moved a little more, since knots spread a sudden change over the days between them.
         """
         draws, mean = len(self.history), moments(self.delay)[0]
         rng, shift = np.random.default_rng(0), np.zeros(draws)
         if mean:
             shift = rng.permutation(plausible_means(mean, delay_uncertainty, draws) - mean)
-        off_knot = (
-            rng.permutation(np.linspace(-0.5, 0.5, draws)) * self.spacing * (self.spacing > 1)
-        )
+        reach = _OFF_KNOT * self.spacing if self.spacing > 1 else 0
+        off_knot = rng.permutation(np.linspace(-reach, reach, draws))
         back, ahead = (int(far) + self.spacing + 1 for far in (-shift.min(), shift.max()))
         longer = self.carried_on(np.zeros((draws, ahead)))
         longer = np.pad(longer, ((0, 0), (back, 0)), "edge")

@@ -89,7 +89,7 @@ def plan_for(problem: RenewalProblem) -> Plan:
     milder = {
         "tails": 10.0 if problem.data["spacing"] > 1 else 3.0,  # daily knots keep their jumps
         "prior_roughness": np.array([_FIRST_ROUGHNESS, 0.02]),
-        "prior_momentum": np.array([0.3, 0.02]),
+        "prior_momentum": np.array([2.5 * problem.data["prior_momentum"][0], 0.02]),
     }
     held = Density(Target("renewal", problem.data | milder))
     # With counts in the millions, rounding can break a long climb just short of the top.

@@ -21,6 +21,12 @@ from pycovid.series.counts import CountSeries
 RENEWAL_PRIORS: Priors = {"roughness": (0.015, 0.5), **REPORTING_PRIORS}
 LEAST_ROUGHNESS = 0.01
 
+# Through a spread-out delay every change looks gradual. Left free, the roughness and the momentum
+# would learn that from the reports, and turn steps in R into ramps.
+_SHARP_PRIORS: Priors = {"momentum": (0.12, 1.5)}
+_BLURRED_PRIORS: Priors = {"momentum": (0.03, 0.5), "roughness": (0.012, 0.25)}
+_BLURRING_SPREAD = 2.5  # days
+
 _TAIL = 1e-3  # of an interval, left off to save time
 _BLOCK = 8
 _MOST_KNOTS = 240  # the sampler's cost grows with their square
@@ -48,7 +54,8 @@ class RenewalProblem:
         day = np.arange(min(first_knot - len(generation), -days - len(delay)), 1)
         piece, along = place_between_knots(day, knots, spacing)
         own_share = np.maximum(1 - np.arange(len(generation)) / spacing, 0)
-        priors = {**RENEWAL_PRIORS, **task.options.priors}
+        own = _BLURRED_PRIORS if moments(delay)[1] > _BLURRING_SPREAD else _SHARP_PRIORS
+        priors = {**RENEWAL_PRIORS, **own, **task.options.priors}
         data = {
             **reporting.stan_data(days),
             "K": knots,
@@ -62,7 +69,7 @@ class RenewalProblem:
             **in_bands("delay", delay, len(day), days, 1),
             "prior_level": np.array([0.0, 10.0]),
             "prior_roughness": np.array(priors["roughness"], float),
-            "prior_momentum": np.array([0.12, 1.5]),
+            "prior_momentum": np.array(priors["momentum"], float),
             "least_roughness": LEAST_ROUGHNESS,
             "tails": TAILS,
             "largest_shock": LARGEST_SHOCK,
