@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -178,7 +179,8 @@ def complete(
             for one in comparisons
         ]
         if report and not folder.is_temporary:
-            write_comparisons(finished, folder.path)
+            write = partial(write_comparisons, finished, folder.path)
+            folder.publish("compare-methods", outcomes, write)
     return finished, outcomes
 
 
