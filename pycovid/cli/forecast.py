@@ -49,7 +49,7 @@ def command(
 ) -> None:
     """Say where each location is now, and forecast its next weeks.
 
-    Example: pycovid forecast --example --as-of 1849-08-05
+    Example: pycovid forecast --example --as-of 1849-08-26
     """
     from pycovid.report.forecast_text import forecast_text, warnings_text
     from pycovid.workflows.forecast import forecast

@@ -39,9 +39,9 @@ def _root(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Trend, growth rate and reproduction number from noisy daily deaths.
+    """Trend, growth, R, nowcasts and forecasts from noisy counts of deaths, cases or admissions.
 
-    Start with: pycovid fit --example
+    Start with: pycovid forecast --example --as-of 1849-08-26
     """
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from textwrap import fill
 
 import pandas as pd
 
@@ -83,7 +84,7 @@ def backtest_text(backtest: Backtest) -> str:
     if (scores := backtest.scores()).empty:
         return NOTHING_SCORED
     table = scores_table(scores)
-    return f"{table_text(table.frame, dict(table.formats))}\n\n{verdict(backtest)}"
+    return f"{table_text(table.frame, dict(table.formats))}\n\n{fill(verdict(backtest), 96)}"
 
 
 def _body(backtest: Backtest, folder: Path, figures: bool) -> Iterator[Block]:

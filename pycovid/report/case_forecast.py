@@ -86,9 +86,6 @@ def write_case_forecasts(result: RunTables, folder: Path) -> None:
     if "backtest" in result.tables:
         pooled = Table(score_table(result["backtest"], []), formats=_SCORE_FORMATS)
         blocks.append(Section("Backtest", [_SCORES_MEAN, pooled]))
-    else:  # an earlier run's scores would pass for this one's
-        for name in ("backtest.csv", "backtest_scores.csv"):
-            (folder / name).unlink(missing_ok=True)
     write_page(
         folder / "report.html",
         "Forecasts of cases",

@@ -77,8 +77,10 @@ def fan_charts(forecast: "Forecast") -> Figure:
 
 
 def use_count_axes(panel: Axes) -> None:
+    """Every line and point stays in view. A wide band's far edge would flatten them, and is cut."""
     use_date_axis(panel)
-    panel.set_ylim(0, max(panel.get_ylim()[1], 1))
+    drawn = np.concatenate([np.asarray(line.get_ydata(), float) for line in panel.lines])
+    panel.set_ylim(0, max(min(panel.get_ylim()[1], 2 * np.nanmax(drawn, initial=2)), 1))
     panel.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     panel.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
 

@@ -1,4 +1,4 @@
-"""The page that `pycovid forecast` writes."""
+"""What `pycovid forecast` writes."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,21 +13,26 @@ from pycovid.report.forecast_figures import MOST_PANELS
 from pycovid.report.forecast_text import MOST_IN_FULL, late_reports, ranking, situation, weeks_table
 from pycovid.report.gallery import save_figures
 from pycovid.report.html import Block, Link, Note, Picture, Section, Table, write_page
+from pycovid.report.tables import write_tables
 from pycovid.runs.names import safe_name
 from pycovid.series.describe import counted
 from pycovid.spelling import spelled
 
 _LIKELY = 0.8
+_FIGURE_EXPLAINED = "Dotted lines are the methods' medians. A very wide band is cut off at the top."
 _RANKING_EXPLAINED = (
     "Trend and growth are for each location's last day of data. The chance of a rise is that the "
     "next seven days come to more than the last seven. Brackets hold 95% bands."
 )
 
 
-def write_forecast_page(
-    forecast: Forecast, record: Backtest | str, folder: Path, *, figures: bool
+def write_forecast(
+    forecast: Forecast, hub: pd.DataFrame, record: Backtest | str, folder: Path, *, figures: bool
 ) -> None:
     """`record` is a backtest of recent rounds, or the reason that there is none."""
+    write_tables(
+        {"forecast": forecast.table(), "hub": hub, "locations": forecast.locations()}, folder
+    )
     names = [name for name in forecast.locations()["location"] if name in forecast._each]
     pictures = save_figures(names, forecast.plot, folder / "figures" / "forecast", wanted=figures)
     quantity = forecast._each[names[0]].place.series.quantity
@@ -89,9 +94,7 @@ def _details(forecast: Forecast, pictures: dict[str, bytes]) -> Iterator[Section
             Note(flag.message, "warning" if flag.is_warning else "plain") for flag in one.flags
         ]
         if name in pictures:
-            blocks.append(
-                Picture(pictures[name], f"{name}. Dotted lines are the methods' medians.")
-            )
+            blocks.append(Picture(pictures[name], f"{name}. {_FIGURE_EXPLAINED}"))
         blocks.append(Table(weeks_table(weekly.get_group(name))))
         yield Section(name, blocks, safe_name(name), folded=len(forecast._each) > MOST_IN_FULL)
 

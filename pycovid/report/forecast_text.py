@@ -1,5 +1,6 @@
 """A forecast in words and small tables, for the terminal and the page."""
 
+from textwrap import fill
 from typing import Any
 
 import pandas as pd
@@ -8,6 +9,7 @@ from pycovid.prediction.forecast.result import Forecast
 from pycovid.series.names import listed
 
 MOST_IN_FULL = 3
+_COLUMNS = 96
 
 
 def ranking(forecast: Forecast) -> pd.DataFrame:
@@ -49,8 +51,9 @@ def situation(row: pd.Series, quantity: str) -> str:
     if pd.notna(row["daily"]):
         sentences.append(
             f"On {row['last_date'].date()} the trend in {quantity} was {_level(row['daily'])} a "
-            f"day, and its growth in percent a day was {_growth(row)}. The chance that it is "
-            f"growing is {chance(row['probability_growing'])}."
+            f"day, {'growing' if row['growth'] > 0 else 'falling'} by {abs(row['growth']):.1%} a "
+            f"day (95% band {row['growth_q2.5']:+.1%} to {row['growth_q97.5']:+.1%}). The chance "
+            f"that it is growing is {chance(row['probability_growing'])}."
         )
     if pd.notna(row["probability_rise"]):
         sentences.append(
@@ -85,8 +88,8 @@ def forecast_text(forecast: Forecast) -> str:
             name = row["location"]
             words = situation(row, forecast._each[name].place.series.quantity)
             table = weeks_table(weekly[weekly["location"] == name]).to_string(index=False)
-            parts.append(f"{name}\n{words}\n{table}")
-    return "\n\n".join(filter(None, [*parts, late_reports(forecast)]))
+            parts.append(f"{name}\n{fill(words, _COLUMNS)}\n\n{table}")
+    return "\n\n".join(filter(None, [*parts, fill(late_reports(forecast), _COLUMNS)]))
 
 
 def warnings_text(forecast: Forecast) -> str:

@@ -3,7 +3,7 @@
 import gzip
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
 from typing import Any
 
@@ -117,10 +117,11 @@ def backtest(
     days = choose_rounds(series, rounds, is_nowcast=inputs.is_nowcast, until=last_target(observed))
     folder = OutputFolder(out, settings)
     with folder.locked():
-        result = replay_rounds(inputs, days, observed, folder)
+        result, outcomes = replay_rounds(inputs, days, observed, folder)
         if out is not None:
             hub = result.to_hub(target, location_codes=location_codes)
-            write_backtest(result, hub, folder.path, figures=figures)
+            write = partial(write_backtest, result, hub, folder.path, figures=figures)
+            folder.publish(RoundJob.kind, outcomes, write)
     warn_of("The backtest", result.flags)
     return result
 
@@ -135,7 +136,7 @@ def last_target(observed: pd.Series) -> pd.Timestamp:
 
 def replay_rounds(
     inputs: Replay, days: Sequence[Round], observed: pd.Series, folder: OutputFolder
-) -> Backtest:
+) -> tuple[Backtest, list[Outcome]]:
     inputs, runtime = with_runtime(inputs, folder.settings)
     outcomes = folder.run([RoundJob(inputs, day, runtime) for day in days])
     if not (done := [one for one in outcomes if one.has_result]):
@@ -151,7 +152,7 @@ def replay_rounds(
         for one in done
     )
     series = inputs.data.values()
-    return Backtest(
+    result = Backtest(
         flags=tuple(_limits(inputs, outcomes)),
         problems={one.location: one.message for one in outcomes if not one.has_result},
         _predictions=predictions.reset_index(drop=True),
@@ -160,6 +161,7 @@ def replay_rounds(
         _codes={one.name: one.code for one in series},
         _has_failed=any(one.status == "failed" for one in outcomes),
     )
+    return result, outcomes
 
 
 @dataclass(frozen=True)

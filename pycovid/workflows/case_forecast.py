@@ -1,6 +1,7 @@
 """Forecasts of cases for one location or many."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -154,7 +155,8 @@ def forecast_cases_many(
         done = folder.run([CaseForecastJob(one, checked, draws_figure, runtime) for one in chosen])
         result = _tables((*done, *skipped(dataset.problems)))
         if out is not None:
-            write_case_forecasts(result, folder.path)
+            write = partial(write_case_forecasts, result, folder.path)
+            folder.publish(CaseForecastJob.kind, result.outcomes, write)
     return result
 
 

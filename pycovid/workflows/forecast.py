@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -18,10 +19,9 @@ from pycovid.prediction.forecast.options import ForecastOptions
 from pycovid.prediction.forecast.outlook import Outlook, look_ahead
 from pycovid.prediction.forecast.result import Forecast
 from pycovid.prediction.forecast.weeks import last_date, steps_needed
-from pycovid.report.forecast_page import write_forecast_page
-from pycovid.report.tables import write_tables
+from pycovid.report.forecast_page import write_forecast
 from pycovid.runs.folder import OutputFolder
-from pycovid.runs.job import DEFAULT_TIME_LIMIT, Context, Job, RunSettings
+from pycovid.runs.job import DEFAULT_TIME_LIMIT, Context, Job, Outcome, RunSettings
 from pycovid.runs.progress import Display
 from pycovid.runs.runtime import Runtime
 from pycovid.series.counts import CountSeries, DateLike
@@ -132,13 +132,15 @@ def forecast(
     inputs = gather_inputs(data, signals, location, as_of, options, location_codes)
     folder = OutputFolder(out, settings)
     with folder.locked():
-        result = _forecast(inputs, folder)
+        result, outcomes = _forecast(inputs, folder)
         if out is not None:
             hub = result.to_hub(target, location_codes=location_codes)
-            tables = {"forecast": result.table(), "hub": hub, "locations": result.locations()}
-            write_tables(tables, folder.path)
-            record = _track_record(inputs, past_rounds, folder)
-            write_forecast_page(result, record, folder.path, figures=figures)
+            record: Backtest | str = "The scoring of past forecasts was interrupted."
+            try:
+                record = _track_record(inputs, past_rounds, folder)
+            finally:  # the forecast is worth having without its record
+                write = partial(write_forecast, result, hub, record, folder.path, figures=figures)
+                folder.publish(OutlookJob.kind, outcomes, write)
     for name, flags in result.flags.items():
         warn_of(name, flags)
     return result
@@ -162,7 +164,7 @@ class OutlookJob(Job):
         return {"outlook": outlook.record()}
 
 
-def _forecast(inputs: Replay, folder: OutputFolder) -> Forecast:
+def _forecast(inputs: Replay, folder: OutputFolder) -> tuple[Forecast, list[Outcome]]:
     inputs, runtime = with_runtime(inputs, folder.settings)
     options = inputs.options
     occasion = prepare(inputs.data, inputs.signals, options, locations=inputs.locations)
@@ -182,7 +184,10 @@ def _forecast(inputs: Replay, folder: OutputFolder) -> Forecast:
         one.location: Outlook.from_record(one.record["outlook"]) if one.has_result else one.message
         for one in outcomes
     }
-    return assemble(occasion, outlooks, options)
+    result = assemble(occasion, outlooks, options)
+    # A location without a trend still has a forecast.
+    made = [replace(one, status="ok") for one in outcomes if one.location in result.flags]
+    return result, made
 
 
 def _track_record(inputs: Replay, count: int | None, folder: OutputFolder) -> Backtest | str:
@@ -205,6 +210,6 @@ def _track_record(inputs: Replay, count: int | None, folder: OutputFolder) -> Ba
     # What is known today of particular reports was not known then.
     inputs = replace(inputs, options=replace(inputs.options, backlog=(), face_value=False))
     try:
-        return replay_rounds(inputs, days, observed, folder)
+        return replay_rounds(inputs, days, observed, folder)[0]
     except (NothingToFit, FitError) as error:
         return str(error)

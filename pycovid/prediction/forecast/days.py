@@ -3,8 +3,8 @@
 import numpy as np
 
 from pycovid.arrays import Floats
+from pycovid.prediction.forecast.history import OFFSET
 from pycovid.prediction.forecast.quantiles import at_scores
-from pycovid.prediction.hub import LEVELS
 
 DRAWS = 2000
 _RECENT_WEEKS = 8
@@ -21,18 +21,19 @@ def daily_draws(weekly: Floats, past: Floats, random: np.random.Generator) -> Fl
 
     recent = past[len(past) % 7 :].reshape(-1, 7)[-_RECENT_WEEKS:]
     recent = np.maximum(np.nan_to_num(recent), 0)
-    drift = _drift(np.r_[recent.sum(axis=1), weekly[:, len(LEVELS) // 2]])
-    pattern, unevenness = _weekday_pattern(recent, drift[: len(recent)])
-    expected = _as_shares(pattern * drift[len(recent) :])
-    sizes = random.gamma(expected * (1 / unevenness - 1), size=(DRAWS, *expected.shape))
+    # Each draw's days follow its own weeks, so that the bands widen without steps.
+    drift = _drift(np.hstack([np.tile(recent.sum(axis=1), (DRAWS, 1)), totals]))
+    pattern, unevenness = _weekday_pattern(recent, np.median(drift[:, : len(recent)], axis=0))
+    expected = _as_shares(pattern * drift[:, len(recent) :])
+    sizes = random.gamma(expected * (1 / unevenness - 1))
     days = random.multinomial(totals.round().astype(np.int64), _as_shares(sizes + 1e-300))
     return days.reshape(DRAWS, -1).astype(float)
 
 
 def _drift(totals: Floats) -> Floats:
-    """How growth alone would tilt each week's days, as (week, day)."""
-    growth = np.gradient(np.log(totals + 3)) if len(totals) > 1 else np.zeros(1)
-    return np.exp(np.outer(np.clip(growth, -2, 2), np.arange(-3, 4) / 7))
+    """How growth alone would tilt each week's days, as (draw, week, day)."""
+    growth = np.gradient(np.log(totals + OFFSET), axis=1)
+    return np.exp(np.clip(growth, -2, 2)[..., None] * np.arange(-3, 4) / 7)
 
 
 def _weekday_pattern(weeks: Floats, drift: Floats) -> tuple[Floats, float]:

@@ -18,12 +18,13 @@ _FEW = 10  # counts; ratios of smaller numbers mean little
 _WILD_BAND = 8
 _WIDE_DISAGREEMENT = 4
 _STALE_DAYS = 14
+_SHORT_WEEKS = 10
 
 
 def doubts(history: History, ensemble: Ensemble, row: int, as_of: pd.Timestamp) -> Iterator[Flag]:
     """`ensemble` is that of this location alone."""
     yield from _about_data(history, row, as_of)
-    yield from _about_methods(ensemble)
+    yield from _about_methods(ensemble, int((~np.isnan(history.expected[row])).sum()))
 
 
 def _about_data(history: History, row: int, as_of: pd.Timestamp) -> Iterator[Flag]:
@@ -65,7 +66,7 @@ def _about_data(history: History, row: int, as_of: pd.Timestamp) -> Iterator[Fla
         )
 
 
-def _about_methods(ensemble: Ensemble) -> Iterator[Flag]:
+def _about_methods(ensemble: Ensemble, weeks_known: int) -> Iterator[Flag]:
     quantiles = ensemble.quantiles
     median, upper = quantiles[:, _MEDIAN], quantiles[:, _UPPER]
     if (upper > _WILD_BAND * (median + _FEW)).any():
@@ -85,6 +86,7 @@ def _about_methods(ensemble: Ensemble) -> Iterator[Flag]:
     if not any(all_methods()[name].learns for name in used):
         yield Flag(
             "forecast-short-history",
-            "There are too few past weeks to learn from. The forecast rests on its own recent "
-            "counts, with bands that no past errors have tested.",
+            f"With {counted(weeks_known, 'whole week')} of data there is too little to learn from, "
+            f"so the forecast only carries forward its recent {' and '.join(used)}.",
+            is_warning=weeks_known < _SHORT_WEEKS,
         )

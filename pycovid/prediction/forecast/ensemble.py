@@ -14,6 +14,7 @@ from pycovid.prediction.hub import LEVELS
 _GROWTH_LIMITS = np.log([2, 8])  # a week
 _DAMPING = 0.7
 _DORMANT_WEEKS = 4
+_EXAMPLES_FOR_FULL_WEIGHT = 250
 _FURTHEST_PULL = np.log(2)  # of a method that past errors have not checked, from those they have
 _WIDEST_SPREAD = 0.6  # on the log scale, one week on
 
@@ -54,7 +55,12 @@ def combine(history: History) -> Ensemble:
         if methods[name].is_stopgap:
             serves[name] &= ~has_learner
         members[name][~serves[name]] = np.nan
-    weights = {name: np.where(serves[name], methods[name].weight, 0.0) for name in methods}
+    # A few months of one location can teach the wrong lesson, such as that counts only rise.
+    trust = np.clip(np.count_nonzero(examples.weights) / _EXAMPLES_FOR_FULL_WEIGHT, 0.25, 1)
+    weights = {
+        name: np.where(serves[name], method.weight * (trust if method.learns else 1), 0.0)
+        for name, method in methods.items()
+    }
     # On the log scale, one method's runaway upper band cannot take the others' with it.
     logs = {name: logged(members[name]) for name in methods}
     learnt = _mean(logs, {name: weights[name] * float(methods[name].learns) for name in methods})
