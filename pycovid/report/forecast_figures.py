@@ -39,7 +39,7 @@ def fan_chart(one: LocationForecast, weeks: pd.DatetimeIndex) -> Figure:
     figure, panels = new_figure(1, 1 + has_days, title=title, size=(10, 4))
     # Fixed margins, as working them out for every location takes as long as the drawing.
     figure.set_layout_engine(None)
-    figure.subplots_adjust(left=0.1, right=0.97, bottom=0.13, top=0.9, wspace=0.27)
+    figure.subplots_adjust(left=0.11, right=0.97, bottom=0.13, top=0.9, wspace=0.27)
     _draw_weeks(panels[0], one, weeks)
     for name, colour in zip(one.methods, PALETTE[2:] * len(one.methods), strict=False):
         medians = one.weekly[name][:, len(LEVELS) // 2]
