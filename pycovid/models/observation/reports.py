@@ -118,6 +118,8 @@ def gather_backlogs(reports: Reports, until: float = np.inf) -> tuple[Reports, I
     joins = np.zeros(len(excess), bool)
     dumps = []
     is_dump = (excess > expected) & (excess > 4 * np.sqrt(variance)) & (reports.last < until)
+    # A backlog arrives at once. The crest of a quick wave is reached by degrees.
+    is_dump &= (rates > 2 * rates.shift().rolling(2).min()).to_numpy()
     for dump in np.flatnonzero(is_dump).tolist():
         before = np.arange(dump - 1, max(dump - 1 - LONGEST_HOLD, -1), -1)
         unbroken = np.cumsum(reports.spans[before]) == reports.first[dump] - reports.first[before]

@@ -64,3 +64,8 @@ def test_the_peak_of_a_wave_in_weekly_totals_is_no_backlog():
     wave = overdispersed(lambda day: 5 + 800 * np.exp(-(((day - 40) / 15) ** 2)), len(DAY))
     _, dumps = gather_backlogs(gather_batches(in_batches(wave, DAY % 7 != 6), DAILY))
     assert not len(dumps)
+
+
+def test_the_crest_of_a_quick_wave_is_no_backlog():
+    counts = np.round(300 * np.exp(0.9 * np.sin(2 * np.pi * np.arange(100) / 21)))
+    assert not len(gather_backlogs(gather_batches(counts, np.ones(100, int)))[1])
