@@ -44,5 +44,6 @@ def estimate_nowcast(
         except NothingToFit as error:
             problems[name] = str(error)
     if not results:
-        raise NothingToFit(next(reversed(problems.values()), "There are no locations to work on."))
+        reason = next(reversed(problems.values()), "There are no locations to work on.")
+        raise NothingToFit("No location can be nowcast. " * (len(problems) > 1) + reason)
     return Nowcast(results, problems)
