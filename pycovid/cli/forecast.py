@@ -8,7 +8,17 @@ from pycovid.cli.console import show, tell
 from pycovid.cli.forecast_options import ForecastChoices
 from pycovid.cli.groups import with_groups
 from pycovid.cli.inputs import Inputs, report_left_out
-from pycovid.cli.options import NoFigures, RunOptions, given, model_option
+from pycovid.cli.options import (
+    Backlog,
+    FaceValue,
+    IncompleteDays,
+    NoFigures,
+    NoNowcast,
+    RunOptions,
+    Zeros,
+    given,
+    model_option,
+)
 from pycovid.errors import FitWarning
 
 
@@ -18,25 +28,11 @@ def command(
     choices: ForecastChoices,
     assumed: IntervalOptions,
     run: RunOptions,
-    incomplete_days: Annotated[
-        int, model_option("Leave out the last N days, as not yet fully reported.", metavar="N")
-    ] = 0,
-    zeros: Annotated[
-        str,
-        model_option(
-            "Whether a 0 is a count, or a day without a report.", metavar="auto|real|unreported"
-        ),
-    ] = "auto",
-    backlog: Annotated[
-        list[str] | None,
-        model_option("A report that holds older counts. Repeatable.", metavar="YYYY-MM-DD"),
-    ] = None,
-    face_value: Annotated[
-        bool, model_option("Believe the last two weeks' reports, however odd.", "--face-value")
-    ] = False,
-    no_nowcast: Annotated[
-        bool, model_option("Take the last counts as they stand, not as incomplete.", "--no-nowcast")
-    ] = False,
+    incomplete_days: IncompleteDays = 0,
+    zeros: Zeros = "auto",
+    backlog: Backlog = None,
+    face_value: FaceValue = False,
+    no_nowcast: NoNowcast = False,
     past_rounds: Annotated[
         int | None,
         model_option(

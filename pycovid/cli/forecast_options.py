@@ -8,7 +8,15 @@ import typer
 from pycovid.cli.assumptions import IntervalOptions
 from pycovid.cli.console import tell
 from pycovid.cli.inputs import Inputs, report_reading
-from pycovid.cli.options import EngineName, Seed, data_option, given, model_option, parse_pair
+from pycovid.cli.options import (
+    EngineName,
+    ReportDelay,
+    Seed,
+    data_option,
+    given,
+    model_option,
+    parse_report_delay,
+)
 from pycovid.errors import InputError
 
 
@@ -27,10 +35,7 @@ class ForecastChoices:
             "A column that leads the counts, as cases lead deaths. Repeatable.", "COLUMN", "--with"
         ),
     ] = None
-    report_delay: Annotated[
-        str | None,
-        model_option("The reporting delay in days, if FILE has no vintages.", metavar="MEAN,SD"),
-    ] = None
+    report_delay: ReportDelay = None
     model: Annotated[
         str | None,
         model_option(
@@ -56,9 +61,7 @@ class ForecastChoices:
         chosen = given(**vars(self), assumptions=assumed.assumptions())
         if given(**vars(assumed)) and self.model is None:
             tell("Note: a disease and its intervals change a forecast only with --model renewal.")
-        if (text := self.report_delay) is not None:
-            complaint = f"--report-delay takes MEAN,SD in days, such as 5,3, not {text!r}."
-            chosen["report_delay"] = parse_pair(text, complaint)
+        chosen["report_delay"] = parse_report_delay(self.report_delay)
         if self.signals and str(inputs.file) == "-":
             raise InputError("--with reads the data twice, so it needs a file, not standard input.")
         dataset, everywhere = inputs.dataset(), replace(inputs, location=None)

@@ -44,6 +44,29 @@ EngineName = Annotated[
     ),
 ]
 Quick = Annotated[bool, model_option("A first look: approximate bands, not checked.", "--quick")]
+IncompleteDays = Annotated[
+    int, _last_days("Treat the last N days as not yet fully reported.", metavar="N")
+]
+Zeros = Annotated[
+    str,
+    _last_days(
+        "Whether a 0 is a count, or a day without a report.", metavar="auto|real|unreported"
+    ),
+]
+Backlog = Annotated[
+    list[str] | None,
+    _last_days("A report that holds older counts. Repeatable.", metavar="YYYY-MM-DD"),
+]
+FaceValue = Annotated[
+    bool, _last_days("Believe the last two weeks' reports, however odd.", "--face-value")
+]
+NoNowcast = Annotated[
+    bool, _last_days("Do not allow for the late reports that vintages show.", "--no-nowcast")
+]
+ReportDelay = Annotated[
+    str | None,
+    _last_days("Days that a count takes to be reported, without vintages.", metavar="MEAN,SD"),
+]
 Out = Annotated[Path, _option(_RUN, "Folder for the results.", metavar="DIR")]
 NoFigures = Annotated[bool, _option(_RUN, "Skip each location's figure.", "--no-figures")]
 
@@ -80,31 +103,12 @@ class ModelOptions:
             show_default="joint",
         ),
     ] = None
-    incomplete_days: Annotated[
-        int | None, _last_days("Treat the last N days as not yet fully reported.", metavar="N")
-    ] = None
-    zeros: Annotated[
-        str | None,
-        _last_days(
-            "Whether a 0 is a count, or a day without a report.",
-            metavar="auto|real|unreported",
-            show_default="auto",
-        ),
-    ] = None
-    backlog: Annotated[
-        list[str] | None,
-        _last_days("A report that holds older counts. Repeatable.", metavar="YYYY-MM-DD"),
-    ] = None
-    face_value: Annotated[
-        bool, _last_days("Believe the last two weeks' reports, however odd.", "--face-value")
-    ] = False
-    no_nowcast: Annotated[
-        bool, _last_days("Do not allow for the late reports that vintages show.", "--no-nowcast")
-    ] = False
-    report_delay: Annotated[
-        str | None,
-        _last_days("Days that a count takes to be reported, without vintages.", metavar="MEAN,SD"),
-    ] = None
+    incomplete_days: IncompleteDays = 0
+    zeros: Zeros = "auto"
+    backlog: Backlog = None
+    face_value: FaceValue = False
+    no_nowcast: NoNowcast = False
+    report_delay: ReportDelay = None
     quick: Quick = False
     engine: EngineName = "auto"
     seed: Seed = 1
@@ -115,9 +119,7 @@ class ModelOptions:
 
         chosen = given(**vars(self))
         chosen["nowcast"] = not chosen.pop("no_nowcast")
-        if (delay := self.report_delay) is not None:
-            complaint = f"--report-delay takes MEAN,SD in days, such as 5,3, not {delay!r}."
-            chosen["report_delay"] = parse_pair(delay, complaint)
+        chosen["report_delay"] = parse_report_delay(self.report_delay)
         priors = {}
         for text in chosen.pop("prior", []):
             name, _, numbers = text.partition("=")
@@ -168,3 +170,8 @@ def parse_pair(text: str, complaint: str) -> tuple[float, float]:
     except ValueError:
         raise InputError(complaint) from None
     return first, second
+
+
+def parse_report_delay(text: str | None) -> tuple[float, float] | None:
+    complaint = f"--report-delay takes MEAN,SD in days, such as 5,3, not {text!r}."
+    return None if text is None else parse_pair(text, complaint)
