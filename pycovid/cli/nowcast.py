@@ -9,7 +9,14 @@ from pycovid.cli.conclusion import conclude
 from pycovid.cli.console import show, tell
 from pycovid.cli.groups import with_groups
 from pycovid.cli.inputs import Inputs, report_reading
-from pycovid.cli.options import NoFigures, RunOptions, Seed, model_option, parse_pair
+from pycovid.cli.options import (
+    NoFigures,
+    ReportDelay,
+    RunOptions,
+    Seed,
+    model_option,
+    parse_report_delay,
+)
 from pycovid.errors import InputError
 
 _HUB = "hub.csv"
@@ -22,10 +29,7 @@ def command(
     window: Annotated[
         int | None, model_option("Estimate sums over this many days.", metavar="DAYS")
     ] = None,
-    report_delay: Annotated[
-        str | None,
-        model_option("The reporting delay in days, if FILE has no vintages.", metavar="MEAN,SD"),
-    ] = None,
+    report_delay: ReportDelay = None,
     seed: Seed = 1,
     target: Annotated[
         str | None,
@@ -58,8 +62,7 @@ def command(
 
     if inputs.file is None and not inputs.example:
         raise InputError("Give a FILE of counts with their vintages.")
-    complaint = f"--report-delay takes MEAN,SD in days, such as 5,3, not {report_delay!r}."
-    stated = None if report_delay is None else parse_pair(report_delay, complaint)
+    stated = parse_report_delay(report_delay)
     folder, dataset = run.folder(), inputs.dataset()
     chosen = inputs.choose(dataset)
     report_reading(chosen)

@@ -2,9 +2,9 @@
 vector[N] expected = sum_over_days(trend .* weekday[weekday_slot], first, last);
 vector[N] steadiness = dispersion[season] .* span;
 if (is_late) {
-  // The shares err together, and each also errs a little by itself.
+  // The shares err together, and each also errs about as much by itself.
   expected = expected .* exp(log_share + share_doubt * share_error);
-  steadiness = inv(inv(steadiness) + 0.5 * square(share_doubt));
+  steadiness = inv(inv(steadiness) + square(share_doubt));
 }
 // The log of each report's probability over its probability as an outlier, which nothing moves.
 vector[N] ordinary = negative_binomial_kernel(count, expected, steadiness) - stray_kernel;

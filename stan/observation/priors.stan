@@ -6,4 +6,9 @@ if (seasons > 1) {
   target += normal_lpdf(log_variation[2 : seasons] | log_variation[1 : seasons - 1], 0.35);
 }
 target += prior_outlier[1] * log(outlier_share) + prior_outlier[2] * log1m(outlier_share);
-target += std_normal_lpdf(share_error);
+// After a holiday the shares can be far out. Without late reports, this parameter is unused.
+if (is_late) {
+  target += student_t_lpdf(share_error | 3, 0, 1);
+} else {
+  target += std_normal_lpdf(share_error);
+}

@@ -9,6 +9,7 @@ from pycovid.arrays import Floats, Ints
 from pycovid.models.observation.ending import Cause, Ending
 
 _THIN_SHARES = np.linspace(0.02, 0.85, 42)[:, None]  # of a thin report that arrives; equally likely
+_ANY_SHARES = np.linspace(0.02, 1, 50)[:, None]
 
 
 def log_negative_binomial(count: Floats, mean: Floats, size: Floats) -> Floats:
@@ -44,7 +45,11 @@ def log_probability_hidden(
     if ending.cause is Cause.DUMP:
         return float(log_stray(counts, mean).sum())
     if ending.cause is not Cause.CATCH_UP:
-        return _mean_over_shares(log_negative_binomial(counts, _THIN_SHARES * mean, size))
+        # A holiday thins a working day more than a Sunday, so each may have a share of its own.
+        together = _mean_over_shares(log_negative_binomial(counts, _THIN_SHARES * mean, size))
+        apart = log_negative_binomial(counts, _ANY_SHARES * mean, size)
+        each_alone = (logsumexp(apart, axis=0) - np.log(len(_ANY_SHARES))).sum()
+        return float(np.logaddexp(together, each_alone) - np.log(2))
 
     # Given their sum, the thin reports settle the rest. Only its split among the large is free.
     whole = np.array(ending.reports.counts[ending.reports.last == ending.days[1]].sum())

@@ -114,7 +114,7 @@ def test_log_density_matches_scipy():
         # Saturday's report comes with Sunday's, so the last covers two days.
         mean[-2:] *= np.array([0.9, 0.55]) * np.exp(0.1 * v["share_error"])
         size = used.spans / (np.exp(2 * v["log_variation"]) + 1e-4)[season[used.last]]
-        size[-2:] = 1 / (1 / size[-2:] + 0.1**2 / 2)
+        size[-2:] = 1 / (1 / size[-2:] + 0.1**2)
         share = special.expit(v["outlier_logit"])
         ordinary = stats.nbinom.pmf(used.counts, size, size / (size + mean))
         either = (1 - share) * ordinary + share * np.exp(problem.data["log_stray"])
@@ -129,7 +129,7 @@ def test_log_density_matches_scipy():
             stats.norm.logpdf(v["log_roughness"], np.log(0.0065), 0.5),
             stats.norm.logpdf([v["drop"], v["slowdown_day"]], [0.15, 10], [0.15, 20]),
             stats.norm.logpdf(np.log(width - 1.5), 1.1, 0.6),
-            stats.t.logpdf(v["turn"], 4, -0.1, 0.2) + stats.norm.logpdf(v["share_error"]),
+            stats.t.logpdf(v["turn"], 4, -0.1, 0.2) + stats.t.logpdf(v["share_error"], 3),
             stats.norm.logpdf(weekday[0], 0, 0.3),
             stats.t.logpdf(weekday[1], 4, weekday[0], 0.12),
             stats.norm.logpdf(np.diff(v["log_variation"], prepend=np.log(0.25)), 0, [0.7, 0.35]),

@@ -188,7 +188,8 @@ def test_a_fits_own_forecast_has_the_noise_of_its_reports():
     result = fit(series_of(steady()), quick=True)
     table = result.forecast(2)
     first = table.loc["daily"].iloc[0]  # a Monday, at 0.8 of the level
-    expected = stats.nbinom.ppf([0.16, 0.84], 60, 60 / (60 + 160))
+    level = result.daily()["median"].iloc[-1]
+    expected = stats.nbinom.ppf([0.16, 0.84], 60, 60 / (60 + 0.8 * level))
     np.testing.assert_allclose(first[["q16", "q84"]], expected, rtol=0.15)
     assert list(table.loc["weekly"].index) == list(table.loc["daily"].index[[6, 13]])
-    assert table.loc["weekly", "median"].iloc[0] == pytest.approx(1400, rel=0.12)
+    assert table.loc["weekly", "median"].iloc[0] == pytest.approx(7 * level, rel=0.08)
