@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pycovid.arrays import Floats, bands
-from pycovid.flags import Flag
+from pycovid.flags import Flag, note
 from pycovid.models.counts.glance import Glance
 from pycovid.models.protocol import TakenReports, Task, growth_rate
 from pycovid.series.describe import counted
@@ -18,6 +18,7 @@ _GROWTH_GAP, _LEVEL_GAP = 0.03, 1.35  # beyond a band's edge
 _LIKELY_ENOUGH = 0.1
 _MISFIT, _MISFIT_SURPRISE, _MISFIT_SHARE = 0.2, 3.0, 0.25
 _FEWEST_WEEKS = 4
+_NEXT_TO_NONE = 0.02  # a day
 
 
 def check_rivals(growth: Floats, rivals: list[Floats], dates: pd.DatetimeIndex) -> Iterator[Flag]:
@@ -55,6 +56,16 @@ def check_last_day(task: Task, trend: list[Floats], glance: Glance) -> Iterator[
             f"model has {np.median(daily):,.0f} a day and growth of {theirs['median']:+.1%} "
             f"({theirs['q2.5']:+.1%} to {theirs['q97.5']:+.1%}). For today's figure, use "
             "`model='counts'`.",
+        )
+
+
+def check_died_out(task: Task, daily: Floats) -> Iterator[Flag]:
+    if daily[-1] < _NEXT_TO_NONE:
+        since = task.dates[np.flatnonzero(daily >= _NEXT_TO_NONE).max(initial=-1) + 1]
+        yield note(
+            "died-out",
+            f"The trend has been next to zero since {since.date()}, so its growth rate and R say "
+            "little from then on.",
         )
 
 

@@ -11,7 +11,7 @@ from pycovid.errors import FitError, NothingToFit
 from pycovid.flags import Flag
 from pycovid.models.counts.glance import Glance, glance_at
 from pycovid.models.counts.last_days import distinct_readings
-from pycovid.models.doubts import check_last_day, check_residuals, check_rivals
+from pycovid.models.doubts import check_died_out, check_last_day, check_residuals, check_rivals
 from pycovid.models.ends import check_ends
 from pycovid.models.options import FitOptions
 from pycovid.models.protocol import (
@@ -137,9 +137,11 @@ def _sample(model: TrendModel, task: Task, engine: Engine, cores: int) -> _Sampl
     curves = trend(posterior.flat)
     findings = model.review(task, plan, posterior.values, curves)
     rivals = [growth_rate(trend(rival)) for rival in posterior.rivals]
+    daily = np.median(curves[0], axis=0)
     doubts = (
         *check_rivals(growth_rate(curves), rivals, task.dates),
-        *check_residuals(task, findings.reading, np.median(curves[0], axis=0)),
+        *check_residuals(task, findings.reading, daily),
+        *check_died_out(task, daily),
     )
     return _Sampled(plan, posterior, curves, findings, doubts)
 

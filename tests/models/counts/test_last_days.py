@@ -63,7 +63,9 @@ def test_a_catch_up_is_no_surge():
 
 
 def test_a_short_outbreak_rises_and_ends():
-    daily = fit(edge("short-outbreak")).daily()["median"]
+    result = fit(edge("short-outbreak"))
+    daily = result.daily()["median"]
+    assert "died-out" in [flag.code for flag in result.flags]
     assert abs((daily.idxmax() - pd.Timestamp("2024-01-07")).days) <= 1
     assert daily.iloc[0] < daily.max() and daily.iloc[-1] < 1
 
