@@ -36,7 +36,7 @@ compare: $(READY)
 monte-carlo: $(READY)
 	$(BIN)/python scripts/monte_carlo.py --out "$(OUT)/monte-carlo"
 	$(BIN)/python scripts/last_day.py endings --out "$(OUT)/last-day"
-	$(BIN)/python scripts/last_day.py cuts --out "$(OUT)/last-day"
+	$(BIN)/python scripts/last_day.py cuts --first-seed 2000 --out "$(OUT)/last-day"
 
 bench: $(READY)
 	PYCOVID_DATA="$(DATA_2021)" $(BIN)/python scripts/bench.py --out "$(OUT)/bench"

@@ -1,7 +1,7 @@
 """Score the estimate for the last day, which is the one that people act on.
 
     python scripts/last_day.py endings [--model mll --series 6]   # steady series that end suddenly
-    python scripts/last_day.py cuts                               # epidemics, cut on random days
+    python scripts/last_day.py cuts --first-seed 2000             # epidemics, cut on random days
     python scripts/last_day.py vintages FILE                      # real counts, as known then
 
 Seeds below 1000 are for choosing settings. Each study writes its rows into --out.

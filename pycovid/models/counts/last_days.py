@@ -76,7 +76,7 @@ def judge_last_days(task: Task, readings: list[Interpretation]) -> Iterator[Flag
         np.count_nonzero(best.ending.within(*best.ending.days) & best.ending.left_out),
     )
     rivals = [r for r in readings[1:] if r.chance >= _WORTH_NAMING and r.is_apart_from(best)]
-    if Cause.STOPPED in (one.ending.cause for one in (best, *rivals)):
+    if any(one.ending.cause is Cause.STOPPED and one.chance >= _WORTH_SAMPLING for one in readings):
         yield _zeros(task, readings)
         return
     if rivals:

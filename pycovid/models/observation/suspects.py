@@ -31,10 +31,13 @@ def propose_endings(plain: Ending) -> list[Ending]:
     if np.count_nonzero(plain.used) - plain.doubtful_zeros >= _FEWEST_REPORTS:
         screen = _Screen(plain)
         others += [*_catch_ups(plain, screen), *_dips(plain, screen), *_dumps(plain, screen)]
-    # An outlier in one reading must not be one in all, or the readings would overlap.
+    # The readings that differ only over outliers must not overlap, so there the reports in question
+    # are either left out or trusted. In the other readings they may still be outliers.
     contested = [one.days for one in others if one.cause is not Cause.DIP]
     return [
-        replace(one, trusted=one.trusted | np.any([one.within(*days) for days in contested], 0))
+        replace(one, trusted=np.any([one.trusted, *(one.within(*days) for days in contested)], 0))
+        if one.cause in (Cause.EPIDEMIC, Cause.DUMP)
+        else one
         for one in (plain, *others)
     ]
 

@@ -83,6 +83,14 @@ def test_the_user_can_say_what_the_zeros_are(zeros, low, high):
     assert low <= np.median(seen.daily[:, -1]) < high and not warnings_of(seen)
 
 
+def test_a_dump_before_a_pause_does_not_turn_the_pause_into_an_ending():
+    counts = steady(40)
+    counts[-14] *= 6
+    counts[-13:] = [*6 * [0], 300, *6 * [0]]
+    seen = glance(series_of(counts))
+    assert "zeros-at-end" in warnings_of(seen) and last_band(seen.growth)[2] > -0.02
+
+
 def test_a_weekend_without_reports_is_a_habit_and_no_warning():
     counts = in_batches(steady(), DAY % 7 > 4)
     seen = glance(series_of(counts))
