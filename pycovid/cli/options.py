@@ -91,6 +91,9 @@ class ModelOptions:
             "Set a prior's two numbers, as in scale=2,0.05. Repeatable.", metavar="NAME=A,B"
         ),
     ] = None
+    paper_priors: Annotated[
+        bool, model_option("Use the papers' priors alone, with none of ours.", "--paper-priors")
+    ] = False
     penalty: Annotated[
         float | None,
         model_option("Weight that ties fitted to reported cumulative deaths.", metavar="WEIGHT"),

@@ -27,6 +27,7 @@ class FitOptions:
     seed: int = 1
     quick: bool = False
     priors: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    paper_priors: bool = False
     penalty: float | None = None
     d_method: str = "joint"
     incomplete_days: int = 0

@@ -42,6 +42,7 @@ def fit(
     generation_interval: Sequence[float] | None = None,
     delay: Sequence[float] | None = None,
     priors: Mapping[str, tuple[float, float]] | None = None,
+    paper_priors: bool = False,
     penalty: float | None = None,
     d_method: str = "joint",
     quick: bool = False,
@@ -85,6 +86,8 @@ def fit(
         Shortcuts for these fields of `assumptions`.
     priors
         Replacements by name, such as {"shape": (3, 0.5)}. See docs/methods.md.
+    paper_priors
+        Fit "mll" or "weibull" as published, without the priors that pycovid adds.
     penalty
         The weight of the mixtures' cumulative penalty.
     d_method
@@ -122,6 +125,7 @@ def fit(
         seed=seed,
         quick=quick,
         priors=priors or {},
+        paper_priors=paper_priors,
         penalty=penalty,
         d_method=d_method,
         incomplete_days=incomplete_days,
