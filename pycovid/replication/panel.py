@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from pycovid.arrays import Floats, bands
+from pycovid.arrays import Bools, Floats, bands
 from pycovid.epidemic.inversion import EPIDEMIC_MODELS
 from pycovid.epidemic.rates import rates_for
 from pycovid.errors import InputError
+from pycovid.replication.flagged_days import flagged_days
 from pycovid.replication.pooling import PooledDraws
 from pycovid.results.fit import Fit
 
@@ -17,20 +18,33 @@ EARLY_DAYS = 30
 
 
 @dataclass
-class Panel:
+class Days:
     """`daily[measure][location]` is a value for each day from day 0, NaN where there is none."""
 
     growth: PooledDraws = field(default_factory=lambda: PooledDraws(unit=0.01))
-    half_life: PooledDraws = field(default_factory=lambda: PooledDraws(unit=1.0))
     daily: dict[str, dict[str, Floats]] = field(default_factory=dict)
-    rows: dict[str, dict[str, object]] = field(default_factory=dict)
+
+    def add(self, location: str, growth: Floats, measures: dict[str, Floats], kept: Bools) -> None:
+        self.growth.add(np.where(kept, growth, np.nan))
+        for measure, values in measures.items():
+            self.daily.setdefault(measure, {})[location] = np.where(kept, values, np.nan)
 
     def by_day(self, measure: str) -> pd.DataFrame:
         """Days down, locations across."""
         values = self.daily.get(measure, {})
-        table = pd.DataFrame({name: pd.Series(row) for name, row in values.items()}, dtype=float)
-        days = max(map(len, self.daily["median"].values()))
-        return table.reindex(pd.RangeIndex(days, name="day"))
+        table = np.full((max(map(len, self.daily["median"].values())), len(values)), np.nan)
+        for column, row in zip(table.T, values.values(), strict=True):
+            column[: len(row)] = row
+        return pd.DataFrame(table, pd.RangeIndex(len(table), name="day"), list(values))
+
+
+@dataclass
+class Panel:
+    every_day: Days = field(default_factory=Days)
+    unflagged: Days = field(default_factory=Days)
+    flagged: dict[str, dict[str, Bools]] = field(default_factory=dict)  # by location and flag
+    half_life: PooledDraws = field(default_factory=lambda: PooledDraws(unit=1.0))
+    rows: dict[str, dict[str, object]] = field(default_factory=dict)
 
     def locations(self) -> pd.DataFrame:
         return pd.DataFrame(list(self.rows.values()))
@@ -67,7 +81,6 @@ def half_lives(growth: Floats) -> Floats:
 
 def _add(panel: Panel, fit: Fit) -> None:
     growth = _estimated(fit.draws("growth"))
-    panel.growth.add(growth)
     known = np.ma.masked_invalid(growth)
     measures = bands(growth) | {
         "mean": known.mean(axis=0).filled(np.nan),
@@ -84,8 +97,12 @@ def _add(panel: Panel, fit: Fit) -> None:
             with np.errstate(invalid="ignore", divide="ignore"):
                 # R = β/γ · S / (1 − D), so this is the susceptible share of the living.
                 measures[f"susceptible_{model}"] = _median(reproduction / transmission)
-    for measure, values in measures.items():
-        panel.daily.setdefault(measure, {})[fit.location] = values
+    kept = np.ones(growth.shape[1], bool)
+    panel.every_day.add(fit.location, growth, measures, kept)
+    panel.flagged[fit.location] = flagged_days(fit.flags, measures)
+    for days in panel.flagged[fit.location].values():
+        kept &= ~days
+    panel.unflagged.add(fit.location, growth, measures, kept)
 
     halving = half_lives(growth)
     rising = halving[~np.isnan(halving)]

@@ -15,11 +15,13 @@ from pycovid.flags import Flag
 from pycovid.replication import tables, verdicts
 from pycovid.replication.beside_study import BesideStudy, compare
 from pycovid.replication.definitions import find_study
+from pycovid.replication.flagged_days import stretches
 from pycovid.replication.panel import gather_panel
 from pycovid.results.fit import Fit
 from pycovid.runs.fits import Fits, load_fits, one_whole_run
 from pycovid.runs.folder import OutputFolder
 from pycovid.runs.job import Outcome
+from pycovid.series.describe import counted
 from pycovid.series.names import listed
 
 if TYPE_CHECKING:
@@ -38,6 +40,9 @@ class Facts:
         Each fact, with its checks and its verdict.
     growth_quantiles, dispersion, reproduction, fall_in_r
         The tables of the CSV files with these names. Growth is in percent a day.
+    left_out
+        The days that play no part in the verdicts, because a location's own warning covers them.
+        The other tables hold every day.
     half_life, locations, location_growth
         The pooled half-life of early growth, and each location's own figures.
     comparison
@@ -62,6 +67,7 @@ class Facts:
     flags: tuple[Flag, ...]
     comparison: BesideStudy | None
     fits: Fits | None
+    left_out: pd.DataFrame
 
     def __repr__(self) -> str:
         return self.summary()
@@ -143,13 +149,18 @@ def facts(
     each = fits.values() if isinstance(fits, Mapping) else fits
     with one_whole_run(fits) if isinstance(fits, Fits) else nullcontext():
         panel = gather_panel(fit.assuming(assumptions) if assumptions else fit for fit in each)
-    growth, medians = tables.growth_quantiles(panel), panel.by_day("median")
-    dispersion, reproduction = tables.dispersion(panel, growth), tables.reproduction(panel)
-    fall, half_life, locations = tables.fall_in_r(panel), tables.half_life(panel), panel.locations()
+    whole, guarded = (
+        tables.tabulate(panel.every_day),
+        tables.tabulate(panel.unflagged, tables.cap_extremes),
+    )
+    growth, half_life, locations = whole.growth, tables.half_life(panel), panel.locations()
+    left_out = stretches(panel.flagged)
     locations["initial_growth"] *= 100
     batch = fits if isinstance(fits, Fits) else None
     comparison = compare(known_study, growth, half_life, locations) if known_study else None
     flags = list(_flags(locations, growth, batch))
+    if len(left_out):
+        flags.append(_left_out_flag(whole, guarded, left_out))
     if comparison:
         flags += [Flag("unlike-study", caveat) for caveat in comparison.caveats]
     if assumptions and batch:
@@ -159,22 +170,29 @@ def facts(
         )
         flags.append(Flag("other-assumptions", message, is_warning=False))
     return Facts(
-        statements=(
-            verdicts.early_fall(growth, medians, half_life),
-            verdicts.around_zero(growth, medians),
-            verdicts.narrowing(dispersion),
-            verdicts.falling_r(reproduction, fall, growth),
-        ),
+        statements=verdicts.judge(guarded, whole, half_life, tables.highest_r(panel.every_day)),
         growth_quantiles=growth,
-        dispersion=dispersion,
-        reproduction=reproduction,
-        fall_in_r=fall,
+        dispersion=whole.dispersion,
+        reproduction=whole.reproduction,
+        fall_in_r=whole.fall_in_r,
         half_life=half_life,
         locations=locations,
-        location_growth=100 * medians,
+        location_growth=100 * whole.medians,
         flags=tuple(flags),
         comparison=comparison,
         fits=batch,
+        left_out=left_out,
+    )
+
+
+def _left_out_flag(whole: tables.Tables, guarded: tables.Tables, left_out: pd.DataFrame) -> Flag:
+    total, kept = (int(each.growth["locations"].sum()) for each in (whole, guarded))
+    return Flag(
+        "flagged-days",
+        f"The verdicts leave out {counted(total - kept, 'day')} of {total:,}, on which a fit warns "
+        f"of a spike or a collapse in growth: in {listed(left_out['location'].unique(), 6)}. "
+        "The tables and figures keep them.",
+        is_warning=False,
     )
 
 

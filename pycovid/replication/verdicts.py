@@ -4,14 +4,14 @@ The papers state the facts in words. The cut-offs here are ours, and every check
 numbers, so that a reader can draw the line elsewhere.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from pycovid.epidemic.inversion import EPIDEMIC_MODELS
 from pycovid.replication.panel import EARLY_DAYS
-from pycovid.replication.tables import FEWEST_LOCATIONS
+from pycovid.replication.tables import FEWEST_LOCATIONS, Tables
 
 _SOON = 10  # days
 
@@ -44,7 +44,36 @@ class Fact:
         return "partly supported" if any(answers) else "not supported"
 
 
-def early_fall(growth: pd.DataFrame, medians: pd.DataFrame, half_life: dict[str, float]) -> Fact:
+def judge(
+    guarded: Tables,
+    whole: Tables,
+    half_life: dict[str, float],
+    highest_r: tuple[float, str, str] | None,
+) -> tuple[Fact, ...]:
+    """The facts by the `guarded` tables. A check says so if the `whole` ones answer otherwise."""
+    judged, unguarded = (
+        (
+            _early_fall(tables.growth, tables.medians, half_life),
+            _around_zero(tables.growth, tables.medians),
+            _narrowing(tables.dispersion),
+            _falling_r(tables.reproduction, tables.fall_in_r, tables.growth, highest_r),
+        )
+        for tables in (guarded, whole)
+    )
+    return tuple(
+        replace(fact, checks=tuple(map(_beside, fact.checks, other.checks)))
+        for fact, other in zip(judged, unguarded, strict=True)
+    )
+
+
+def _beside(check: Check, unguarded: Check) -> Check:
+    if check.holds == unguarded.holds:
+        return check
+    aside = f"With flagged days and extremes as they are, {unguarded.answer}: {unguarded.found}"
+    return replace(check, found=f"{check.found}. {aside}")
+
+
+def _early_fall(growth: pd.DataFrame, medians: pd.DataFrame, half_life: dict[str, float]) -> Fact:
     first, last = (_on(growth, day)["median"] for day in (0, EARLY_DAYS))
     ends = medians.reindex([0, EARLY_DAYS]).dropna(axis=1)
     fell = ends.loc[EARLY_DAYS] < ends.loc[0]
@@ -70,7 +99,7 @@ def early_fall(growth: pd.DataFrame, medians: pd.DataFrame, half_life: dict[str,
     return Fact(1, claim, checks, "" if np.isnan(half_life["median"]) else remark)
 
 
-def around_zero(growth: pd.DataFrame, medians: pd.DataFrame) -> Fact:
+def _around_zero(growth: pd.DataFrame, medians: pd.DataFrame) -> Fact:
     later = _later(growth)["median"]
     paths = 100 * medians.loc[later.index].dropna(axis=1, how="all")
     calm = (later.abs() <= 3).mean()
@@ -98,7 +127,7 @@ def around_zero(growth: pd.DataFrame, medians: pd.DataFrame) -> Fact:
     return Fact(2, claim, checks, remark if len(later) else "")
 
 
-def narrowing(dispersion: pd.DataFrame) -> Fact:
+def _narrowing(dispersion: pd.DataFrame) -> Fact:
     first, soon, later = _on(dispersion, 0), _on(dispersion, _SOON), _later(dispersion)
     start, typical = first["half_width"], later["half_width"].median()
     between = ((later["between"] / later["sd"]) ** 2).median()
@@ -123,14 +152,19 @@ def narrowing(dispersion: pd.DataFrame) -> Fact:
         ),
     )
     remark = (
-        f"The standard deviation is {first['sd']:.1f} points on day 0, {soon['sd']:.1f} on day "
-        f"{_SOON} and {later['sd'].median():.1f} on a typical later day."
+        f"With extremes capped, the standard deviation is {first['sd']:.1f} points on day 0, "
+        f"{soon['sd']:.1f} on day {_SOON} and {later['sd'].median():.1f} on a typical later day."
     )
     claim = f"Growth rates drew together in the first {_SOON} days, though differences remained."
     return Fact(3, claim, checks, remark if len(later) and not np.isnan(start) else "")
 
 
-def falling_r(reproduction: pd.DataFrame, fall: pd.DataFrame, growth: pd.DataFrame) -> Fact:
+def _falling_r(
+    reproduction: pd.DataFrame,
+    fall: pd.DataFrame,
+    growth: pd.DataFrame,
+    highest_r: tuple[float, str, str] | None,
+) -> Fact:
     usable = reproduction.where(reproduction["locations"] >= FEWEST_LOCATIONS)
     median, sd = (
         usable[column].unstack("model")[list(EPIDEMIC_MODELS)].join(growth["few_locations"])
@@ -169,7 +203,14 @@ def falling_r(reproduction: pd.DataFrame, fall: pd.DataFrame, growth: pd.DataFra
         ),
     )
     claim = f"R fell rapidly to about 1 within {EARLY_DAYS} days, as transmission fell."
-    return Fact(4, claim, checks)
+    if highest_r is None:
+        return Fact(4, claim, checks)
+    value, location, model = highest_r
+    remark = (
+        f"The highest R on day {EARLY_DAYS}, flagged or not, is {value:.2f}, in {location} under "
+        f"{model.upper()}."
+    )
+    return Fact(4, claim, checks, remark)
 
 
 def days_text(days: float) -> str:

@@ -16,6 +16,12 @@ from pycovid.report.html import Block, Note, Picture, Section, Table, write_page
 from pycovid.report.style import png_bytes
 from pycovid.report.tables import write_csv
 
+_RULE = (
+    "So that one location cannot decide a fact, the checks leave out the days that a fit flags for "
+    "a spike or a collapse. In a mean or standard deviation of five or more locations, they count "
+    "the highest as the next highest, and the lowest likewise. The figures and tables hold every "
+    "location and day."
+)
 _FIGURES = (
     (
         "growth",
@@ -73,6 +79,7 @@ def _tables(facts: Facts) -> dict[str, pd.DataFrame | None]:
         "dispersion": facts.dispersion.round(3).reset_index(),
         "reproduction": facts.reproduction.round(4).reset_index(),
         "fall_in_r": facts.fall_in_r.round(4).reset_index(),
+        "left_out": facts.left_out,
         "early_growth": facts.locations[["location", "initial_growth", "half_life"]].round(3),
         "comparison": study.measures.round(3) if study else None,
         "comparison_components": study.components if study else None,
@@ -87,9 +94,13 @@ def _blocks(facts: Facts, pictures: list[Picture]) -> Iterator[Block]:
         yield Note(flag.message, "warning" if flag.is_warning else "plain")
     verdicts = [(f"Fact {fact.number}", fact.claim, fact.verdict) for fact in facts.statements]
     yield Table(pd.DataFrame(verdicts, columns=["", "claim", "in these data"]))
+    yield _RULE
     tables = (_quantile_table(facts), None, None, _fall_table(facts))
     for fact, picture, table in zip(facts.statements, pictures, tables, strict=True):
         yield Section(f"Fact {fact.number}. {fact.claim}", _fact(fact, picture, table))
+    if len(facts.left_out):
+        table = Table(facts.left_out.rename(columns=lambda name: name.replace("_", " ")))
+        yield Section("Days left out of the verdicts", [table], folded=True)
     if facts.comparison:
         study = facts.comparison
         yield Section(f"Beside the {study.study.name} study", _comparison(study))

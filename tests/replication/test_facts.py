@@ -7,13 +7,15 @@ import pandas as pd
 import pytest
 
 import pycovid
-from pycovid.arrays import BANDS
+from pycovid.arrays import BANDS, bands
 from pycovid.epidemic.inversion import EPIDEMIC_MODELS
 from pycovid.models.options import FitOptions
+from pycovid.models.waves.checks import _check_growth
 from pycovid.reading.sources.published import load_dataset
 from pycovid.replication.definitions import STUDIES
 from pycovid.replication.panel import half_lives
 from pycovid.replication.pooling import PooledDraws
+from pycovid.replication.tables import cap_extremes
 from pycovid.results.fit import Fit
 from pycovid.series.counts import CountSeries
 from pycovid.series.dataset import Dataset
@@ -122,6 +124,74 @@ def test_days_with_few_locations_say_so_and_decide_nothing():
     assert list(result.growth_quantiles["few_locations"]) == [False] * 80 + [True] * 200
     assert "From day 80 on, at most 1 of 12" in result.summary()
     assert result.statements[1].verdict == "supported"
+
+
+def warned(fit):
+    """`fit`, with the warnings that a mixture of waves would give for its growth."""
+    vars(fit)["flags"] = tuple(_check_growth(bands(fit.draws("growth")), fit.dates))
+    return fit
+
+
+def checks(fits):
+    return [check for fact in pycovid.facts(fits).statements for check in fact.checks]
+
+
+def spike(day, height=2.0):
+    return height * 0.4 ** np.abs(DAYS - day) * (day <= DAYS)
+
+
+def alike(i):
+    return subsiding(5) + 0.00002 * i
+
+
+@pytest.mark.parametrize(
+    ("path", "wild", "guarded"),
+    [
+        (subsiding, spike(30), True),
+        (subsiding, np.linspace(-1, 1, 200)[:, None] * (DAYS > 30), True),
+        (alike, spike(0, 20), False),
+        (alike, -3.0 * (DAYS >= 25), False),
+    ],
+    ids=["spike on day 30", "wide band", "spike on day 0", "collapse"],
+)
+def test_one_wild_location_changes_no_answer_though_it_has_no_flag(path, wild, guarded):
+    others, growth = panel(path), np.broadcast_to(subsiding(5) + wild, (200, len(DAYS)))
+    found = checks([*others, MadeUp("Wild", growth, susceptible=0.7**DAYS)])
+    assert [check.holds for check in found] == [check.holds for check in checks(others)]
+    assert guarded in [check.holds for check in found if "as they are" in check.found]
+
+
+def test_spikes_in_a_few_locations_are_left_out_and_named(tmp_path):
+    fits = panel(lambda i: subsiding(i) + spike(30) * (i < 3) - (DAYS >= 70) * (i == 3))
+    result = pycovid.facts([warned(fit) for fit in fits])
+    assert [fact.verdict for fact in result.statements] == ["supported"] * 4
+    assert "as they are, no: " in result.statements[3].checks[1].found
+    assert "leave out 61 days of 960" in result.summary()
+    assert result.growth_quantiles.loc[30, "q84"] == pytest.approx(200, abs=1)
+    assert (result.growth_quantiles["locations"] == 12).all()
+    result.save(tmp_path)
+    assert pd.read_csv(tmp_path / "left_out.csv").to_numpy().tolist() == [
+        *([f"Place {i}", "onset-spike", 23, 39] for i in range(3)),
+        ["Place 3", "collapse", 70, 79],
+    ]
+
+
+def test_a_resurgence_in_several_locations_still_shows():
+    surge = 0.4 * np.exp(-(((DAYS - 32) / 14) ** 2))
+    fits = [warned(fit) for fit in panel(lambda i: subsiding(i) + surge * (i < 3))]
+    assert not pycovid.facts(fits).statements[3].checks[1].holds
+
+
+def test_where_most_locations_are_flagged_the_answer_is_unknown():
+    fits = [warned(fit) for fit in panel(lambda i: subsiding(i) + spike(30) * (i < 7))]
+    fact = pycovid.facts(fits).statements[0]
+    assert fact.verdict == "too little data"
+    assert "as they are, no: 5 of 12" in fact.checks[1].found
+
+
+def test_only_the_two_extremes_of_five_or_more_are_capped():
+    table = pd.DataFrame([[9, 1, 2, np.nan, 3, -9], [9, 1, 2, np.nan, np.nan, -9]])
+    np.testing.assert_array_equal(cap_extremes(table), [[3, 1, 2, np.nan, 3, 1], table.loc[1]])
 
 
 def test_the_comparison_measures_a_known_gap_from_the_published_table(tmp_path):
