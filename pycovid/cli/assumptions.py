@@ -11,7 +11,7 @@ from pycovid.errors import InputError
 if TYPE_CHECKING:
     from pycovid.epidemic.assumptions import Assumptions
 
-_PANEL = "Assumptions behind R (changing them refits only --model renewal)"
+_PANEL = "Assumptions behind R"
 
 
 def _assumed(text: str, default: str | bool, metavar: str = "RATE") -> Any:

@@ -46,10 +46,7 @@ def command(
     ] = None,
     no_figures: NoFigures = False,
 ) -> None:
-    """Make forecasts again on past days, from what was known on each, and score them.
-
-    Example: pycovid backtest --example
-    """
+    """Make forecasts again on past days, from what was known on each, and score them."""
     from pycovid.report.backtest_page import backtest_text
     from pycovid.workflows.backtest import backtest
 

@@ -21,7 +21,7 @@ def _choice(name: str, text: str, metavar: str | None = None) -> Any:
 
 
 def _hint(name: str, text: str, metavar: str | None = None) -> Any:
-    panel = "Reading FILE (worked out unless given)"
+    panel = "Reading FILE"
     return typer.Option(name, help=text, metavar=metavar, show_default=False, rich_help_panel=panel)
 
 
@@ -31,8 +31,9 @@ class Inputs:
         Path | None,
         typer.Argument(
             metavar="FILE",
-            help="CSV, TSV, xlsx or Parquet, gzipped or not; a folder of dated snapshots; "
-            "- for standard input. Without it, JHU's countries and the New York Times' US states.",
+            help="Your counts: CSV, TSV, xlsx or Parquet, a folder of dated snapshots, or - for "
+            "standard input. Without it, COVID-19 in JHU's countries and the New York Times' US "
+            "states.",
             show_default=False,
         ),
     ] = None
@@ -46,7 +47,8 @@ class Inputs:
         str | None, _choice("--as-of", "Use only what was known on this day.", "YYYY-MM-DD")
     ] = None
     column: Annotated[
-        str | None, _hint("--column", "Column of counts, or 'deaths' or 'cases'.", "NAME")
+        str | None,
+        _hint("--column", "Column of counts, if several could be; or deaths or cases.", "NAME"),
     ] = None
     quantity: Annotated[
         str | None, _hint("--quantity", "What is counted, such as admissions.", "NAME")

@@ -21,9 +21,16 @@ from pycovid.cli import (
     transmission,
 )
 from pycovid.cli.console import in_shell, tell
+from pycovid.cli.help import GuidedCommand, Overview
 from pycovid.errors import EngineError, InputError, PycovidError
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=Overview,
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
 
 
 def _print_version(asked: bool) -> None:
@@ -39,10 +46,7 @@ def _root(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Trend, growth, R, nowcasts and forecasts from noisy counts of deaths, cases or admissions.
-
-    Start with: pycovid forecast --example --as-of 1849-08-26
-    """
+    """Trend, growth, R, nowcasts and forecasts from noisy counts of deaths, cases or admissions."""
 
 
 @functools.cache
@@ -54,20 +58,20 @@ def flags() -> frozenset[str]:
 
 
 COMMANDS = {
+    "forecast": forecast,
     "fit": fit,
     "nowcast": nowcast,
-    "forecast": forecast,
     "backtest": backtest,
+    "inspect": inspect,
     "facts": facts,
     "compare-methods": compare,
     "simulate": simulate,
     "transmission": transmission,
-    "inspect": inspect,
     "forecast-cases": forecast_cases,
     "doctor": doctor,
 }
 for _name, _module in COMMANDS.items():
-    app.command(_name)(in_shell(_module.command, flags))
+    app.command(_name, cls=GuidedCommand)(in_shell(_module.command, flags))
 
 
 def main() -> None:

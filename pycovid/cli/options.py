@@ -75,7 +75,12 @@ NoFigures = Annotated[bool, _option(_RUN, "Skip each location's figure.", "--no-
 class ModelOptions:
     model: Annotated[
         str | None,
-        model_option("The model to fit.", metavar="mll|weibull|counts|renewal", show_default="mll"),
+        model_option(
+            "counts for estimates to act on; renewal for R by date of infection; mll or weibull "
+            "for the papers' methods.",
+            metavar="NAME",
+            show_default="mll",
+        ),
     ] = None
     components: Annotated[
         int | None, model_option("Number of waves.", metavar="N", show_default="chosen by BIC")
