@@ -78,7 +78,7 @@ class Outcome:
         return self.status in ("ok", "warning")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class RunSettings:
     """Where jobs run and for how long. None of it changes a result."""
 

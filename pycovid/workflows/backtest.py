@@ -105,7 +105,7 @@ def backtest(
         engine=engine,
         seed=seed,
     )
-    settings = RunSettings(jobs=jobs, scheduler=scheduler, time_limit=time_limit, progress=progress)
+    folder = OutputFolder(out, RunSettings(jobs, scheduler, time_limit, progress))
     inputs = gather_inputs(data, signals, location, as_of, options, location_codes)
     inputs = replace(inputs, is_nowcast=bool(nowcast), window=window)
     series = list(inputs.data.values())
@@ -115,7 +115,6 @@ def backtest(
         refuse_monthly(series[0], "a backtest")
     observed = given_totals(truth, series) if truth is not None else observed_totals(inputs)
     days = choose_rounds(series, rounds, is_nowcast=inputs.is_nowcast, until=last_target(observed))
-    folder = OutputFolder(out, settings)
     with folder.locked():
         result, outcomes = replay_rounds(inputs, days, observed, folder)
         if out is not None:

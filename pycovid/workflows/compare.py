@@ -100,8 +100,8 @@ def compare_methods(
         results = tuple(_run_here(method, comparison, hidden) for method in chosen)
         comparison = replace(comparison, results=results)
     else:
-        settings = RunSettings(jobs=jobs, scheduler=scheduler, time_limit=time_limit)
-        (comparison,), _ = complete([comparison], chosen, OutputFolder(out, settings), holdout)
+        folder = OutputFolder(out, RunSettings(jobs, scheduler, time_limit))
+        (comparison,), _ = complete([comparison], chosen, folder, holdout)
     for result in comparison.results:
         if result.record["status"] != "ok":
             warnings.warn(f"{result.name}: {result.record['message']}", FitWarning, stacklevel=2)

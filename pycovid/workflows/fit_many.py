@@ -79,16 +79,14 @@ def fit_many(
     """
     assumptions = with_shortcuts(assumptions, options)
     checked = fit_options(**options)
-    settings = RunSettings(jobs=jobs, scheduler=scheduler, time_limit=time_limit, progress=progress)
     return fit_locations(
         as_dataset(data),
-        OutputFolder(out, settings),
+        OutputFolder(out, RunSettings(jobs, scheduler, time_limit, progress)),
         checked,
         assumptions=assumptions,
         population=population,
-        figures=figures and out is not None,
+        figures=figures,
         warm_start=warm_start,
-        report=out is not None,
     )
 
 
@@ -103,6 +101,8 @@ def fit_locations(
     warm_start: bool = False,
     report: bool = True,
 ) -> Fits:
+    if folder.is_temporary:  # nobody would see them
+        figures = report = False
     chosen = ready_to_fit(with_one_population(list(dataset.values()), population), options)
     runtime = settle_runtime(options.engine, [options.model], folder.settings)
     options, assumptions = replace(options, engine=runtime.engine), assumptions or Assumptions()

@@ -128,9 +128,8 @@ def forecast(
     )
     if past_rounds is not None:
         check_whole(past_rounds, "past_rounds", 0, 520)
-    settings = RunSettings(jobs=jobs, scheduler=scheduler, time_limit=time_limit, progress=progress)
+    folder = OutputFolder(out, RunSettings(jobs, scheduler, time_limit, progress))
     inputs = gather_inputs(data, signals, location, as_of, options, location_codes)
-    folder = OutputFolder(out, settings)
     with folder.locked():
         result, outcomes = _forecast(inputs, folder)
         if out is not None:
