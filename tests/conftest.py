@@ -1,4 +1,6 @@
 import os
+from concurrent.futures import Future
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -11,6 +13,21 @@ def real_data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("set PYCOVID_TEST_DATA to the folder of public data snapshots")
     return Path(folder)
+
+
+@pytest.fixture
+def no_workers(monkeypatch):
+    """Jobs run in this process, without a time limit, which saves a worker's seconds of imports."""
+    from pycovid.runs.backends import Backend
+    from pycovid.runs.worker import answer
+
+    def submit(request, progress):
+        future = Future()
+        future.set_result(answer(request, progress))
+        return future
+
+    here = nullcontext(Backend(submit, slots=lambda: 1))
+    monkeypatch.setattr("pycovid.runs.folder.local_backend", lambda processes: here)
 
 
 @pytest.fixture(scope="session")

@@ -59,6 +59,7 @@ def test_a_forecast_writes_its_tables_and_page(run, tmp_path):
     assert len(list((out / "figures" / "forecast").iterdir())) == 4
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_backtest_scores_what_it_writes_and_resumes(run, tmp_path):
     line = "backtest data.csv --column new_deaths --location 'Place 1' --out out --rounds"
     run(f"{line} 2")
@@ -81,6 +82,7 @@ def test_a_backtest_scores_what_it_writes_and_resumes(run, tmp_path):
     assert "Reusing 2 of 2" in run(f"{line} 2 --no-figures")
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_nowcast_is_replayed_against_the_counts_as_they_stood(run, tmp_path):
     run("backtest data.csv --column new_deaths --nowcast --rounds 2 --no-figures --out out")
     scores = pd.read_csv(tmp_path / "out" / "scores.csv")
@@ -88,6 +90,7 @@ def test_a_nowcast_is_replayed_against_the_counts_as_they_stood(run, tmp_path):
     assert scores["relative_wis"][0] < 0.2
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_backtest_without_vintages_says_that_it_flatters(run):
     assert "flatters" in run("backtest --example --end 1849-02-10 --rounds 1 --no-figures")
 

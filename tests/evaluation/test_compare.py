@@ -125,6 +125,7 @@ def test_bad_options_name_their_cause(options, cause):
         pycovid.compare_methods(STEADY, **options)
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_the_study_resumes_and_matches_the_library(tmp_path, monkeypatch, capsys):
     main = runpy.run_path(str(Path(__file__).parents[2] / "scripts/monte_carlo.py"))["main"]
     common = ["study", "--first-seed=0", "--epidemics=2", "--jobs=1", f"--out={tmp_path}"]
