@@ -1,6 +1,7 @@
-"""Options in messages. The library names Python's arguments, and a front end may respell them.
+"""Plurals and options in messages.
 
-A message writes an option in backticks: `threshold`, or with a value, `model='counts'`.
+A message names Python's argument in backticks, as `threshold` or `model='counts'`, and a front end
+may respell it.
 """
 
 import re
@@ -13,6 +14,18 @@ Speller = Callable[[str, str | None], str | None]
 
 OPTION = re.compile(r"`([a-z][a-z_]*)(?:=([^`]+))?`")
 _speller: ContextVar[Speller | None] = ContextVar("speller", default=None)
+_REGULAR_PLURAL = re.compile(r"(death|case|count|visit|call|ion)s$")
+
+
+def counted(number: int, noun: str) -> str:
+    """Such as "no days", "1 day" or "1,200 days"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}" if number else f"no {noun}s"
+
+
+def amount(number: float, quantity: str) -> str:
+    """Such as "1 death". A file may name any `quantity`, so only known ones are changed."""
+    shown = f"{number:,.0f}"
+    return f"{shown} " + (_REGULAR_PLURAL.sub(r"\1", quantity) if shown == "1" else quantity)
 
 
 def spelled(message: str) -> str:

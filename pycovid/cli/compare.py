@@ -47,11 +47,12 @@ def command(
 ) -> None:
     """Run every method on one series, and score them.
 
-    The series is a --location, a FILE or a simulated --scenario.
-    --model leaves out the other models. With a generation interval, R is compared too.
+    The series is a real or a simulated one. With a generation interval, R is compared too. Giving
+    --model leaves out the other models.
     """
     from pycovid.evaluation.methods import methods_for
     from pycovid.evaluation.truth import read_truth
+    from pycovid.flags import sharing
     from pycovid.workflows.compare import begin, complete
 
     options, folder = model.fit_options(), run.folder()
@@ -64,9 +65,9 @@ def command(
     chosen = methods_for(begun[0].series, begun[0].assumptions, methods, options, model.model)
     comparisons, outcomes = complete(begun, chosen, folder, holdout)
     show("\n\n".join(comparison.summary() for comparison in comparisons))
-    for outcome in outcomes:
-        if outcome.status == "warning":
-            tell(f"Warning: {outcome.location}: {outcome.message}")
+    doubts = [(one.location, one.message) for one in outcomes if one.status == "warning"]
+    for message, names in sharing(doubts).items():
+        tell(f"Warning: {names}: {message}")
     tell(f"Wrote {run.out / 'report.html'}, methods.csv and scores.csv.")
     conclude(outcomes)
 

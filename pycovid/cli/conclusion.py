@@ -1,6 +1,6 @@
 """How a command ends."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 import typer
@@ -9,7 +9,21 @@ from pycovid.cli.console import tell
 from pycovid.errors import InputError
 
 if TYPE_CHECKING:
+    from pycovid.flags import Flag
     from pycovid.runs.job import Outcome
+
+_MOST_WARNINGS = 5
+
+
+def report_warnings(flags: "Mapping[str, Iterable[Flag]]") -> None:
+    """The commonest warnings of a run's locations, each once."""
+    from pycovid.flags import warning_lines
+
+    lines = warning_lines(flags)
+    for line in lines[:_MOST_WARNINGS]:
+        tell(f"Warning: {line}")
+    if len(lines) > _MOST_WARNINGS:
+        tell(f"All {len(lines):,} warnings are in locations.csv and report.html.")
 
 
 def conclude(outcomes: "Iterable[Outcome]") -> None:

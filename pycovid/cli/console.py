@@ -27,6 +27,11 @@ def tell(text: str) -> None:
     _write(text, sys.stderr)
 
 
+def is_redirected() -> bool:
+    """Whether someone is watching the remarks who cannot see the results."""
+    return sys.stderr.isatty() and not sys.stdout.isatty()
+
+
 def as_flag(name: str, value: str | None, flags: Collection[str]) -> str | None:
     """How a shell spells Python's `name=value`, if that is one of `flags`."""
     words = name.replace("_", "-")

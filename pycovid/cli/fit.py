@@ -1,13 +1,12 @@
 """`pycovid fit`."""
 
-import sys
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from pycovid.cli.assumptions import EpidemicOptions
-from pycovid.cli.conclusion import conclude
-from pycovid.cli.console import show, tell
+from pycovid.cli.conclusion import conclude, report_warnings
+from pycovid.cli.console import is_redirected, show, tell
 from pycovid.cli.groups import with_groups
 from pycovid.cli.inputs import Inputs
 from pycovid.cli.options import ModelOptions, NoFigures, RunOptions
@@ -34,12 +33,7 @@ def command(
         ),
     ] = False,
 ) -> None:
-    """Fit each location's trend, growth rate and R. A rerun redoes only what has changed.
-
-    Example: pycovid fit deaths.csv --model counts --out results
-
-    Most runs need only --model, --location and --out.
-    """
+    """Fit each location's trend, growth rate and R. A rerun redoes only what has changed."""
     from pycovid.workflows.fit_many import fit_locations
 
     options, assumptions, folder = model.fit_options(), epidemic.assumptions(), run.folder()
@@ -57,19 +51,17 @@ def command(
 
 
 def _print_results(fits: "Fits") -> None:
-    from pycovid.report.fit_report import doubts, latest_table
+    from pycovid.flags import Flag
+    from pycovid.report.fit_report import latest_table
+    from pycovid.report.remarks import summaries_text
 
     if not fits:
         return
-    if len(fits) <= _MOST_SUMMARIES:
-        for outcome in fits.outcomes:
-            if outcome.has_result:
-                show(outcome.record["summary"] + "\n")
-            # A summary holds its warnings, but the user does not see it if it is redirected.
-            if outcome.status == "warning" and sys.stderr.isatty() and not sys.stdout.isatty():
-                tell(f"Warning: {outcome.location}: {doubts(outcome)}")
-    else:
-        show(latest_table(fits).to_string(index=False) + "\n")
-        if any(outcome.status == "warning" for outcome in fits.outcomes):
-            tell("Read the warnings in locations.csv or report.html.")
-    tell(f"{fits.tally()}. Open {fits.folder / 'report.html'}")
+    is_short = len(fits) <= _MOST_SUMMARIES
+    show(summaries_text(fits.outcomes) if is_short else latest_table(fits).to_string(index=False))
+    show("")
+    if not is_short or is_redirected():  # a summary holds its own warnings
+        kept = {one.location: one.record["flags"] for one in fits.outcomes if one.has_result}
+        report_warnings({name: [Flag("", *flag) for flag in own] for name, own in kept.items()})
+    tally = f"{fits.tally()}. " if len(fits.outcomes) > 1 else ""
+    tell(f"{tally}Open {fits.folder / 'report.html'}")

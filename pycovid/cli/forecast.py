@@ -4,6 +4,7 @@ import warnings
 from typing import Annotated
 
 from pycovid.cli.assumptions import IntervalOptions
+from pycovid.cli.conclusion import report_warnings
 from pycovid.cli.console import show, tell
 from pycovid.cli.forecast_options import ForecastChoices
 from pycovid.cli.groups import with_groups
@@ -43,11 +44,8 @@ def command(
     ] = None,
     no_figures: NoFigures = False,
 ) -> None:
-    """Say where each location is now, and forecast its next weeks.
-
-    Example: pycovid forecast --example --as-of 1849-08-26
-    """
-    from pycovid.report.forecast_text import forecast_text, warnings_text
+    """Say where each location is now, and forecast its next weeks."""
+    from pycovid.report.forecast_text import forecast_text
     from pycovid.workflows.forecast import forecast
 
     with warnings.catch_warnings(action="ignore", category=FitWarning):
@@ -63,7 +61,6 @@ def command(
             figures=not no_figures,
         )
     show(forecast_text(result))
-    if doubts := warnings_text(result):
-        tell(doubts)
+    report_warnings(result.flags)
     report_left_out(dict(result.problems))
     tell(f"Wrote forecast.csv, hub.csv, locations.csv and report.html in {run.out}")

@@ -11,6 +11,7 @@ import typer
 from pycovid.cli.console import show, tell
 from pycovid.cli.groups import with_groups
 from pycovid.cli.inputs import Inputs, report_left_out, report_notes
+from pycovid.spelling import counted
 
 if TYPE_CHECKING:
     from pycovid.series.counts import CountSeries
@@ -94,6 +95,6 @@ def _print_locations(chosen: "list[CountSeries]", limit: int) -> None:
         cells = (f"{row[c]:{'>' if c == 'total' else '<'}{width}}" for c, width in widths.items())
         show("  ".join(cells).rstrip())
     if len(shown) < len(chosen):
-        show(f"... and {len(chosen) - limit:,} smaller locations (--all lists them)")
+        show(f"... and {counted(len(chosen) - limit, 'smaller location')} (--all lists them)")
     if len(chosen) > 1:
         show(f"\nIn all: {summarise(chosen)}.")

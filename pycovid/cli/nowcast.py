@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from pycovid.cli.conclusion import conclude
-from pycovid.cli.console import show, tell
+from pycovid.cli.conclusion import conclude, report_warnings
+from pycovid.cli.console import is_redirected, show, tell
 from pycovid.cli.groups import with_groups
 from pycovid.cli.inputs import Inputs, report_reading
 from pycovid.cli.options import (
@@ -52,12 +52,12 @@ def command(
 ) -> None:
     """Estimate what the last weeks' counts will be once the late reports have arrived.
 
-    Example: pycovid nowcast admissions.csv --window 7
+    It needs a FILE, with vintages (the counts as they stood on earlier days) or a stated delay.
     """
     from pycovid.prediction.nowcast.estimate import estimate_nowcast
-    from pycovid.report.nowcast_page import nowcast_text
+    from pycovid.prediction.nowcast.result import parts_of
+    from pycovid.report.nowcast_page import MOST_IN_FULL, nowcast_text
     from pycovid.series.counts import parse_date
-    from pycovid.series.names import listed
     from pycovid.workflows.nowcast import save_nowcast
 
     if inputs.file is None and not inputs.example:
@@ -78,7 +78,7 @@ def command(
     hub = result.to_hub(target, location_codes=location_codes)
     outcomes = save_nowcast(result, hub, folder, figures=not no_figures)
     show(nowcast_text(result, outcomes))
-    if doubtful := [one.location for one in outcomes if one.status == "warning"]:
-        tell(f"Warning: the nowcast is doubtful for {listed(doubtful)}. See report.html.")
+    if len(outcomes) > MOST_IN_FULL or is_redirected():
+        report_warnings({part.location: part.flags for part in parts_of(result)[0]})
     tell(f"Wrote nowcast.csv, hub.csv, delays.csv and report.html in {run.out}")
     conclude(outcomes)

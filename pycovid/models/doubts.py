@@ -9,7 +9,7 @@ from pycovid.arrays import Floats, bands
 from pycovid.flags import Flag, note
 from pycovid.models.counts.glance import Glance
 from pycovid.models.protocol import TakenReports, Task, growth_rate
-from pycovid.series.describe import counted
+from pycovid.spelling import counted
 
 _RIVAL_GAP = 0.02  # of growth a day
 _RIVAL_DAYS = 3

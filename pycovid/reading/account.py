@@ -7,6 +7,7 @@ from pycovid.reading.tables.measures import Measure
 from pycovid.reading.tables.table import DatedTable
 from pycovid.series.dataset import Reading
 from pycovid.series.names import listed
+from pycovid.spelling import counted
 
 
 def give_account(
@@ -87,7 +88,7 @@ def _counts(measure: Measure) -> str:
     if not measure.columns:
         return "the number of rows"
     if table.is_across or measure.has_locations_across:
-        cells = f"{len(measure.columns):,} columns"
+        cells = counted(len(measure.columns), "column")
     else:
         cells = _column(table, measure.columns[0])
     if measure.label_column is None:

@@ -13,7 +13,7 @@ from pycovid.report.gallery import save_figures
 from pycovid.report.html import Block, Link, Note, Picture, Section, Table, write_page
 from pycovid.report.tables import write_tables
 from pycovid.runs.names import safe_name
-from pycovid.series.describe import counted
+from pycovid.spelling import counted
 
 SCORES_EXPLAINED = (
     "WIS is the weighted interval score, in counts: lower is better. It is the sum of the bands' "

@@ -63,7 +63,7 @@ def latest_table(fits: Fits) -> pd.DataFrame:
     return pd.DataFrame(rows).fillna("")
 
 
-def doubts(outcome: Outcome) -> str:
+def _doubts(outcome: Outcome) -> str:
     """A location's warnings without its notes, or the reason it has no result."""
     if not outcome.has_result:
         return outcome.message
@@ -83,7 +83,7 @@ def location_sections(fits: Fits) -> Iterator[Block]:
         Link(name, safe_name(name)) if name in names else name for name in table["location"]
     ]
     # With few locations, their own sections are in sight and give their warnings.
-    remarks = ["" if is_short and one.has_result else doubts(one) for one in fits.outcomes]
+    remarks = ["" if is_short and one.has_result else _doubts(one) for one in fits.outcomes]
     caption = "Estimates for each location's last day: the median, and its 95% interval."
     rates = dict.fromkeys(one.record["rates"] for one in fits.outcomes if "rates" in one.record)
     yield Section("Locations", [Table(table, caption, remarks=remarks), *rates])

@@ -15,8 +15,7 @@ from pycovid.report.gallery import save_figures
 from pycovid.report.html import Block, Link, Note, Picture, Section, Table, write_page
 from pycovid.report.tables import write_tables
 from pycovid.runs.names import safe_name
-from pycovid.series.describe import counted
-from pycovid.spelling import spelled
+from pycovid.spelling import counted, spelled
 
 _LIKELY = 0.8
 _FIGURE_EXPLAINED = "Dotted lines are the methods' medians. A very wide band is cut off at the top."

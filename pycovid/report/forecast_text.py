@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 from pycovid.prediction.forecast.result import Forecast
-from pycovid.series.names import listed
 
 MOST_IN_FULL = 3
 _COLUMNS = 96
@@ -90,16 +89,6 @@ def forecast_text(forecast: Forecast) -> str:
             table = weeks_table(weekly[weekly["location"] == name]).to_string(index=False)
             parts.append(f"{name}\n{fill(words, _COLUMNS)}\n\n{table}")
     return "\n\n".join(filter(None, [*parts, fill(late_reports(forecast), _COLUMNS)]))
-
-
-def warnings_text(forecast: Forecast) -> str:
-    found = [
-        (name, flag) for name, flags in forecast.flags.items() for flag in flags if flag.is_warning
-    ]
-    if found and len(forecast._each) > MOST_IN_FULL:
-        names = listed(dict.fromkeys(name for name, _ in found), 6)
-        return f"Warning: see locations.csv or report.html about {names}."
-    return "\n".join(f"Warning: {name}: {flag.message}" for name, flag in found)
 
 
 def chance(probability: Any) -> str:

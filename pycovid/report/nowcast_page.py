@@ -6,12 +6,14 @@ from pathlib import Path
 import pandas as pd
 
 from pycovid.prediction.nowcast.result import Nowcast, parts_of
-from pycovid.report.case_pages import console_text, linked_table, outcome_sections
+from pycovid.report.case_pages import linked_table, outcome_sections, table_text
 from pycovid.report.html import Block, Note, Section, write_page
+from pycovid.report.remarks import summaries_text
 from pycovid.report.tables import write_tables
 from pycovid.runs.job import Outcome
 from pycovid.series.names import listed
 
+MOST_IN_FULL = 3
 _FORMATS = {
     "date": "%Y-%m-%d",
     **dict.fromkeys(("reported", "nowcast", "nowcast_low", "nowcast_high"), ",.0f"),
@@ -34,7 +36,8 @@ def _heading(result: Nowcast) -> str:
 
 def nowcast_text(result: Nowcast, outcomes: Sequence[Outcome]) -> str:
     """A few locations in words, or many in a table."""
-    text = console_text(outcomes, _latest(result), _FORMATS)
+    is_short = len(outcomes) <= MOST_IN_FULL
+    text = summaries_text(outcomes) if is_short else table_text(_latest(result), _FORMATS)
     return f"{_heading(result)}, as of {result.as_of.date()}, with 95% bands\n{text}"
 
 

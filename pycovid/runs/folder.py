@@ -22,6 +22,7 @@ from pycovid.runs.progress import Display
 from pycovid.runs.receipts import PRIVATE, Receipts
 from pycovid.runs.worker import Reply, Request
 from pycovid.series.names import check_distinct, listed
+from pycovid.spelling import counted
 
 _LOST_SCHEDULER = (
     "Lost the Dask scheduler. Finished locations are saved: run the same command to resume."
@@ -88,9 +89,8 @@ class OutputFolder:
             pending = [job for job in jobs if job.name not in outcomes]
             display = Display(len(pending), shown=self.settings.progress)
             if outcomes:
-                display.say(
-                    f"Reusing {len(outcomes)} of {len(jobs)} results already in {self.path}."
-                )
+                results = counted(len(jobs), "result")
+                display.say(f"Reusing {len(outcomes):,} of {results} already in {self.path}.")
             try:
                 if pending:
                     self._run_pending(pending, display, outcomes)

@@ -15,6 +15,7 @@ from pycovid.errors import InputError
 from pycovid.series.completeness import Completeness
 from pycovid.series.spans import lay_out
 from pycovid.series.vintages import Vintages
+from pycovid.spelling import amount
 
 DateLike: TypeAlias = str | date | pd.Timestamp
 
@@ -84,8 +85,8 @@ class CountSeries:
 
     def __repr__(self) -> str:
         return (
-            f"<CountSeries {self.name!r}: {self.total:,.0f} "
-            f"{self.quantity}, {self.first_date.date()} to {self.dates[-1].date()}>"
+            f"<CountSeries {self.name!r}: {amount(self.total, self.quantity)}, "
+            f"{self.first_date.date()} to {self.dates[-1].date()}>"
         )
 
     @property

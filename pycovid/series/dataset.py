@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from pycovid.errors import InputError
 from pycovid.series.counts import CountSeries, DateLike, parse_date
-from pycovid.series.describe import counted, summarise
+from pycovid.series.describe import summarise
 from pycovid.series.names import find_location, listed
+from pycovid.spelling import counted
 
 DEATHS_ASSUMED = "deaths are assumed, so give `quantity` if they are something else"
 

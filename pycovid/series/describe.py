@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pycovid.series.counts import CountSeries
+from pycovid.spelling import amount, counted
 
 _INTERVALS = {1: "daily", 7: "weekly", 14: "fortnightly", 28: "monthly"}
 
@@ -61,7 +62,7 @@ def summarise(chosen: Sequence[CountSeries]) -> str:
         counted(sum(int((series.counts < 0).sum()) for series in chosen), "negative day"),
     ]
     if len(chosen) == 1 and chosen[0].before:
-        parts.append(f"{chosen[0].before:,.0f} {chosen[0].quantity} before the first day")
+        parts.append(f"{amount(chosen[0].before, chosen[0].quantity)} before the first day")
     return ", ".join(parts)
 
 
@@ -78,10 +79,6 @@ def report_rows(series: CountSeries) -> list[tuple[str, str, str]]:
     )
     carried = [(str(first - 1), "", f"{series.before:.0f}")] if series.before else []
     return [*carried, *rows]
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}" if number else f"no {noun}s"
 
 
 def _last_date(series: CountSeries) -> pd.Timestamp:

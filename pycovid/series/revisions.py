@@ -7,7 +7,7 @@ import numpy as np
 
 from pycovid.arrays import Floats, Ints
 from pycovid.series.counts import CountSeries
-from pycovid.series.describe import counted
+from pycovid.spelling import counted
 
 _MAX_LOCATIONS = 100
 

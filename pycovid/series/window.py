@@ -4,6 +4,7 @@ import numpy as np
 
 from pycovid.errors import NothingToFit
 from pycovid.series.counts import CountSeries
+from pycovid.spelling import amount, counted
 
 DEFAULT_THRESHOLD = 25.0
 MIN_DAYS = 14
@@ -34,20 +35,20 @@ def find_day_zero(series: CountSeries, threshold: float = DEFAULT_THRESHOLD) -> 
         raise NothingToFit(f"{name} has no new {quantity} on any day, so there is no trend to fit.")
     if totals.max() < threshold:
         raise NothingToFit(
-            f"{name} reaches only {totals.max():,.0f} {quantity}, short of the threshold of "
+            f"{name} reaches only {amount(totals.max(), quantity)}, short of the threshold of "
             f"{threshold:g}. Lower it with `threshold`."
         )
     day_zero = int(np.argmax(totals >= threshold))
     days, reports = len(series) - day_zero, np.count_nonzero(series.spans[day_zero:])
     if days < MIN_DAYS or reports < MIN_REPORTS:
         raise NothingToFit(
-            f"{name} has too few days after reaching {threshold:g} {quantity}: {days} days with "
-            f"{reports} reports, where a fit needs {MIN_DAYS} days and {MIN_REPORTS} reports. "
-            "Give a longer series or lower `threshold`."
+            f"{name} has too few days after reaching {amount(threshold, quantity)}: "
+            f"{counted(days, 'day')} with {counted(int(reports), 'report')}, where a fit needs "
+            f"{MIN_DAYS} days and {MIN_REPORTS} reports. Give a longer series or lower `threshold`."
         )
     if np.nansum(series.counts[day_zero:]) <= 0:
         raise NothingToFit(
-            f"{name}'s total does not rise after reaching {threshold:g} {quantity}, "
+            f"{name}'s total does not rise after reaching {amount(threshold, quantity)}, "
             "so there is no trend to fit."
         )
     return day_zero

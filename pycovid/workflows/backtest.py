@@ -25,8 +25,8 @@ from pycovid.runs.job import DEFAULT_TIME_LIMIT, Context, Job, Outcome, RunSetti
 from pycovid.runs.receipts import PRIVATE
 from pycovid.runs.runtime import Runtime
 from pycovid.series.counts import DateLike
-from pycovid.series.describe import counted
 from pycovid.series.window import is_monthly, refuse_monthly
+from pycovid.spelling import counted
 from pycovid.workflows.forecast_inputs import gather_inputs, with_runtime
 
 

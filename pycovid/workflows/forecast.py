@@ -12,7 +12,7 @@ from pycovid.errors import FitError, NothingToFit
 from pycovid.evaluation.backtest.replay import Replay
 from pycovid.evaluation.backtest.result import Backtest
 from pycovid.evaluation.backtest.rounds import possible_rounds
-from pycovid.flags import warn_of
+from pycovid.flags import warn_of_each
 from pycovid.prediction.forecast.making import assemble
 from pycovid.prediction.forecast.occasion import prepare
 from pycovid.prediction.forecast.options import ForecastOptions
@@ -25,7 +25,7 @@ from pycovid.runs.job import DEFAULT_TIME_LIMIT, Context, Job, Outcome, RunSetti
 from pycovid.runs.progress import Display
 from pycovid.runs.runtime import Runtime
 from pycovid.series.counts import CountSeries, DateLike
-from pycovid.series.describe import counted
+from pycovid.spelling import counted
 from pycovid.workflows.backtest import last_target, observed_totals, replay_rounds
 from pycovid.workflows.forecast_inputs import gather_inputs, with_runtime
 
@@ -140,8 +140,7 @@ def forecast(
             finally:  # the forecast is worth having without its record
                 write = partial(write_forecast, result, hub, record, folder.path, figures=figures)
                 folder.publish(OutlookJob.kind, outcomes, write)
-    for name, flags in result.flags.items():
-        warn_of(name, flags)
+    warn_of_each(result.flags)
     return result
 
 

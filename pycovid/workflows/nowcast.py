@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from pycovid.flags import status_of, warn_of
+from pycovid.flags import status_of, warn_of_each
 from pycovid.prediction.nowcast.estimate import estimate_nowcast
 from pycovid.prediction.nowcast.location import LocationNowcast
 from pycovid.prediction.nowcast.result import Nowcast, parts_of
@@ -86,8 +86,7 @@ def nowcast(
     result = estimate_nowcast(
         known, window=window, as_of=day, report_delay=report_delay, seed=seed, locations=chosen
     )
-    for part in parts_of(result)[0]:
-        warn_of(part.location, part.flags)
+    warn_of_each({part.location: part.flags for part in parts_of(result)[0]})
     if out is not None:
         hub = result.to_hub(target, location_codes=location_codes)
         save_nowcast(result, hub, OutputFolder(out, settings), figures)

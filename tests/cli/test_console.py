@@ -1,4 +1,5 @@
 import ast
+import functools
 import io
 from pathlib import Path
 
@@ -7,22 +8,25 @@ import pytest
 import pycovid
 from pycovid.cli.console import as_flag, show
 from pycovid.cli.main import flags
-from pycovid.spelling import OPTION, spelled, spelling_with
+from pycovid.spelling import OPTION, amount, spelled, spelling_with
 
 LIBRARY = [
     path for path in Path(pycovid.__file__).parent.rglob("*.py") if path.parent.name != "cli"
 ]
 
 
+@functools.cache
 def messages():
     """Every string in the library but its docstrings."""
+    found = []
     for path in LIBRARY:
         tree = ast.parse(path.read_text(encoding="utf-8"))
         docstrings = {node.value for node in ast.walk(tree) if isinstance(node, ast.Expr)}
         for node in ast.walk(tree):
             is_text = isinstance(node, ast.Constant) and isinstance(node.value, str)
             if is_text and node not in docstrings:
-                yield node.value
+                found.append(node.value)
+    return found
 
 
 @pytest.mark.parametrize(
@@ -56,6 +60,19 @@ def test_the_library_names_no_flag():
 def test_every_option_that_a_message_names_is_a_flag():
     options = {option.groups() for text in messages() for option in OPTION.finditer(text)}
     assert not [option for option in options if as_flag(*option, flags()) is None]
+
+
+@pytest.mark.parametrize(
+    ("number", "quantity", "words"),
+    [
+        (1, "deaths", "1 death"),
+        (1.2, "ICU admissions", "1 ICU admission"),
+        (1200, "cases", "1,200 cases"),
+        (1, "measles", "1 measles"),
+    ],
+)
+def test_one_of_a_quantity_is_singular(number, quantity, words):
+    assert amount(number, quantity) == words
 
 
 def test_a_name_prints_on_a_console_that_lacks_its_letters(monkeypatch):

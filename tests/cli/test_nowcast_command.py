@@ -65,3 +65,13 @@ def test_a_snapshot_is_refused_until_its_delay_is_stated(run, tmp_path):
     code, shown, _ = run(snapshot, "--report-delay", "1.4,1", "--no-figures")
     assert code == 0
     assert "as they stood on 2024-03-05" in shown
+
+
+@pytest.mark.parametrize("places", [1, 2, 5])
+def test_a_warning_that_locations_share_is_given_once(run, places):
+    table = pd.concat(exact([0.2, 0.6], periods=7, location=name) for name in "ABCDE"[:places])
+    _, shown, told = run(table, "--no-figures")
+    assert (shown + told).count("Warning: ") == (shown + told).count("only 7 vintages") == 1
+    with pytest.warns(pycovid.FitWarning, match="only 7 vintages") as raised:
+        pycovid.nowcast(pycovid.read(table, cumulative=False))
+    assert len(raised) == 1

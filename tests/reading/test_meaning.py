@@ -168,12 +168,14 @@ def test_a_series_that_starts_above_the_threshold_has_no_first_day_spike():
     [
         ([0] * 40, "no new deaths on any day"),
         ([0, 1] * 20, "reaches only 20 deaths"),
+        ([0, 1] + [0] * 20, "reaches only 1 death,"),
+        ([2, 0, 3, 1, 40], "1 day with 1 report,"),
         ([30, 9, 40, 12, 35, 8, 20, 3], "too few days"),
     ],
 )
 def test_each_kind_of_nothing_to_fit_has_its_own_message(values, reason):
     with pytest.raises(NothingToFit, match=reason):
-        find_day_zero(read_one(values))
+        find_day_zero(read_one(values, cumulative=False))
 
 
 def test_rates_are_refused_by_their_values_or_their_name():

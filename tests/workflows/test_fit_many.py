@@ -67,6 +67,12 @@ def test_every_location_has_a_result_or_a_reason_and_names_stay_text(first_run):
     assert "North on" in result.stdout and "Skipped: Tiny" in result.stderr
 
 
+def test_a_warning_that_locations_share_is_printed_once(first_run):
+    said = " ".join((first_run[1].stdout + first_run[1].stderr).split())
+    assert said.count("quick fit") == 1
+    assert f"Warning: 'North', '{AWKWARD}': This is a quick fit" in said
+
+
 def test_the_table_is_what_fitting_alone_on_more_cores_gives(first_run, source):
     with pytest.warns(UserWarning):
         alone = pycovid.fit(pycovid.read(source)["North"], jobs=2, **FAST).estimates()
@@ -89,6 +95,7 @@ def test_a_rerun_fits_nothing_and_writes_the_same_tables(out, source):
     assert fits["north"].location == "North" and "Tiny" not in fits
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_new_assumptions_change_the_tables_without_a_refit(out, source):
     result = invoke(
         *("fit", source, "--out", out, "--location", "North", "--no-figures", *FAST_FLAGS),

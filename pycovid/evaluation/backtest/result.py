@@ -15,8 +15,8 @@ from pycovid.evaluation.scores import interval_scores
 from pycovid.flags import Flag
 from pycovid.prediction.forecast.method import BASELINE, ENSEMBLE
 from pycovid.prediction.hub import HUB_COLUMNS, LEVELS, label_locations
-from pycovid.series.describe import counted
 from pycovid.series.names import find_location, listed
+from pycovid.spelling import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,6 +5,7 @@ import numpy as np
 from pycovid.arrays import Bools
 from pycovid.flags import Flag, note
 from pycovid.models.delays.triangle import LONGEST_DELAY, Calendar, Triangle
+from pycovid.spelling import counted
 
 _SHORT_DAYS, _FEW_VINTAGES = 21, 8
 _STILL_ARRIVING = 0.02  # of the counts, in the oldest quarter of the ages seen
@@ -19,8 +20,9 @@ def history_flags(triangle: Triangle) -> list[Flag]:
         flags.append(
             Flag(
                 "few-vintages",
-                f"The delay was learnt from only {len(published)} vintages over {days} days, which "
-                "is too little to check the bands. Add older vintages if you have them.",
+                f"The delay was learnt from only {len(published)} vintages over "
+                f"{counted(days, 'day')}, which is too little to check the bands. "
+                "Add older vintages if you have them.",
             )
         )
     if oldest := _unfinished_age(triangle):

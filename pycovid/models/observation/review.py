@@ -14,7 +14,7 @@ from pycovid.models.observation.process import Reporting
 from pycovid.models.options import FitOptions
 from pycovid.models.protocol import Arrays, TakenReports
 from pycovid.sampling.nuts import join_chains
-from pycovid.series.describe import counted
+from pycovid.spelling import counted
 
 _LARGE_SHARE = 0.15
 _STALE_DAYS = 14

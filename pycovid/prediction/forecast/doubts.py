@@ -11,7 +11,7 @@ from pycovid.prediction.forecast.history import History
 from pycovid.prediction.forecast.method import all_methods
 from pycovid.prediction.forecast.weeks import last_date
 from pycovid.prediction.hub import LEVELS
-from pycovid.series.describe import counted
+from pycovid.spelling import counted
 
 _MEDIAN, _UPPER = np.searchsorted(LEVELS, [0.5, 0.975])
 _FEW = 10  # counts; ratios of smaller numbers mean little

@@ -13,7 +13,7 @@ from pycovid.prediction.forecast.options import ForecastOptions
 from pycovid.prediction.forecast.weeks import DAY, last_date, last_weekday, usual_span, week_end
 from pycovid.series.counts import CountSeries
 from pycovid.series.dataset import Dataset
-from pycovid.series.describe import counted
+from pycovid.spelling import counted
 
 _STALEST_DAYS = 56
 _FEWEST_DAYS = 7

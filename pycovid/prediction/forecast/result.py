@@ -16,8 +16,8 @@ from pycovid.prediction.forecast.options import ForecastOptions
 from pycovid.prediction.forecast.quantiles import as_bands
 from pycovid.prediction.forecast.weeks import last_date
 from pycovid.prediction.hub import HUB_COLUMNS, hub_rows, label_locations, target_name
-from pycovid.series.describe import counted
 from pycovid.series.names import find_location, listed
+from pycovid.spelling import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

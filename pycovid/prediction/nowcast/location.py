@@ -12,6 +12,7 @@ from pycovid.flags import Flag, status_of
 from pycovid.models.delays import Backlog
 from pycovid.prediction.hub import LEVELS
 from pycovid.series.counts import CountSeries
+from pycovid.spelling import counted
 
 NOWCAST_DAYS = 29
 _DRAWS = 2000
@@ -91,7 +92,7 @@ class LocationNowcast:
 
 
 def _after(days: int) -> str:
-    return "on the day" if days <= 0 else f"after {days} day{'s' * (days > 1)}"
+    return "on the day" if days <= 0 else f"after {counted(days, 'day')}"
 
 
 def nowcast_location(

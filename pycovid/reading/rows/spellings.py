@@ -14,6 +14,7 @@ from pycovid.reading.rows.entries import Entries, RowFindings
 from pycovid.reading.tables.locations import Locations
 from pycovid.reading.tables.table import group
 from pycovid.series.names import listed, spelling_key
+from pycovid.spelling import counted
 
 _MAX_NOTES = 5
 _MAX_COMPARED = 100
@@ -58,7 +59,8 @@ def merge_spellings(
                 )
     findings.notes += notes[:_MAX_NOTES]
     if len(notes) > _MAX_NOTES:
-        findings.notes.append(f"The same was done for {len(notes) - _MAX_NOTES:,} more spellings.")
+        more = counted(len(notes) - _MAX_NOTES, "more spelling")
+        findings.notes.append(f"The same was done for {more}.")
 
     kept, position = np.unique(target, return_inverse=True)
     renamed = {name: names[owner] for name, owner in zip(names, target.tolist(), strict=True)}

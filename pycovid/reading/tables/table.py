@@ -12,6 +12,7 @@ from pycovid.reading.cells.headers import Heading, heading
 from pycovid.reading.cells.numerals import is_missing, is_number
 from pycovid.reading.files.grid import Codes, Grid
 from pycovid.series.names import fold, listed
+from pycovid.spelling import counted
 
 _SAMPLE = 200
 
@@ -82,7 +83,8 @@ class DatedTable:
         shown = [name for i, name in enumerate(self.names) if name and i not in self.date_columns]
         dates = [self.names[i] for i in self.date_columns]
         if self.is_across:
-            return f"The columns are {listed(shown, 80) or 'only'} and {len(dates):,} dates."
+            others = f"{listed(shown, 80)} and" if shown else "only"
+            return f"The columns are {others} {counted(len(dates), 'date')}."
         return f"The columns are {listed(filter(None, self.names), 80)}."
 
     def declines(self, wanted: str) -> bool:
