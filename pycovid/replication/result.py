@@ -21,8 +21,8 @@ from pycovid.results.fit import Fit
 from pycovid.runs.fits import Fits, load_fits, one_whole_run
 from pycovid.runs.folder import OutputFolder
 from pycovid.runs.job import Outcome
-from pycovid.series.describe import counted
 from pycovid.series.names import listed
+from pycovid.spelling import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
