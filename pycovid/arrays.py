@@ -34,16 +34,23 @@ def bands(draws: Floats) -> dict[str, Floats]:
     A column in which most draws are missing has no estimate, and is missing too.
     """
     # One sort is many times faster than np.nanquantile, which loops over columns.
-    ordered = np.moveaxis(np.moveaxis(draws, 0, -1).copy(), -1, 0)  # each column contiguous
-    ordered.sort(axis=0)
-    known = np.count_nonzero(~np.isnan(draws), axis=0)
+    ordered = np.moveaxis(draws, 0, -1).copy()  # each column contiguous
+    ordered.sort()
+    if not np.isnan(ordered[..., -1]).any():
+        return {name: quantile(ordered, level) for name, level in BANDS.items()}
+    known = np.count_nonzero(~np.isnan(ordered), axis=-1, keepdims=True)
     last = np.maximum(known - 1, 0)
-    result = {}
-    for name, level in BANDS.items():
-        position = level * last
-        below = np.floor(position).astype(int)
-        low = np.take_along_axis(ordered, below[None], axis=0)[0]
-        high = np.take_along_axis(ordered, np.minimum(below + 1, last)[None], axis=0)[0]
-        value = low + (position - below) * (high - low)
-        result[name] = np.where(2 * known > len(draws), value, np.nan)
-    return result
+    position = last * list(BANDS.values())
+    below = position.astype(int)
+    low = np.take_along_axis(ordered, below, axis=-1)
+    high = np.take_along_axis(ordered, np.minimum(below + 1, last), axis=-1)
+    values = np.where(2 * known > len(draws), low + (position - below) * (high - low), np.nan)
+    return dict(zip(BANDS, np.moveaxis(values, -1, 0), strict=True))
+
+
+def quantile(ordered: Floats, level: float) -> Floats:
+    """Of values that are sorted along the last axis, interpolated as NumPy does by default."""
+    last = ordered.shape[-1] - 1
+    below = int(level * last)
+    low, high = ordered[..., below], ordered[..., min(below + 1, last)]
+    return np.asarray(low + (level * last - below) * (high - low), float)

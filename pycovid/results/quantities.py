@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from pycovid.arrays import Floats, in_blocks
+from pycovid.arrays import BANDS, Floats, bands, in_blocks
 from pycovid.epidemic.assumptions import Assumptions
 from pycovid.epidemic.infections import Infections, remark_on_r
 from pycovid.epidemic.inversion import EPIDEMIC_MODELS, invert
@@ -79,6 +79,13 @@ class Quantities:
         if name not in self._inverted:
             self._invert_in_blocks(model)
         return self._inverted[name]
+
+    def bands(self, name: str) -> dict[str, Floats]:
+        if name == "doubling_time":
+            return _doubling_times(self.bands("growth"))
+        if name == "probability_growing":
+            return dict.fromkeys(BANDS, (self._basic["growth"] > 0).mean(axis=0))
+        return bands(self.draws(name))
 
     def inversion(self, model: str) -> dict[str, Floats]:
         """All that one epidemic model gives, for a user who asks for it by name."""
@@ -180,7 +187,7 @@ class Quantities:
             self._inverted[f"{kind}_{model}"] = draws
 
 
-def doubling_times(growth_bands: dict[str, Floats]) -> dict[str, Floats]:
+def _doubling_times(growth_bands: dict[str, Floats]) -> dict[str, Floats]:
     """The doubling time at each quantile of growth, as its own quantiles break at zero growth.
 
     The columns are reversed, so that they rise from left to right where growth keeps one sign.

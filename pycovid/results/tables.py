@@ -1,6 +1,5 @@
 """What a fit holds, and the tables that follow from it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -16,7 +15,7 @@ from pycovid.flags import Flag, status_of
 from pycovid.models.estimate import Estimate
 from pycovid.models.options import FitOptions
 from pycovid.models.registry import find_model
-from pycovid.results.quantities import Quantities, doubling_times
+from pycovid.results.quantities import Quantities
 from pycovid.sampling.diagnostics import Diagnostics
 from pycovid.sampling.nuts import join_chains
 from pycovid.series.counts import CountSeries
@@ -109,12 +108,7 @@ class FitTables:
         -------
         pandas.DataFrame
         """
-        if quantity == "doubling_time":
-            return pd.DataFrame(doubling_times(bands(self.draws("growth"))), self.dates)
-        if quantity == "probability_growing":
-            chance = self.probability_growing()
-            return pd.DataFrame(dict.fromkeys(BANDS, chance))
-        return pd.DataFrame(bands(self.draws(quantity)), self.dates)
+        return pd.DataFrame(self._quantities.bands(quantity), self.dates)
 
     def daily(self) -> pd.DataFrame:
         """The trend: the count to expect each day, free of weekdays and noise.
@@ -159,8 +153,7 @@ class FitTables:
         -------
         pandas.Series
         """
-        chance = (self.draws("growth") > 0).mean(axis=0)
-        return pd.Series(chance, self.dates, name="probability_growing")
+        return self.table("probability_growing")["median"].rename("probability_growing")
 
     def renewal_r(self, mean: float, sd: float) -> pd.DataFrame:
         """R of the trend from the renewal equation, dated by the reports.
@@ -252,7 +245,12 @@ class FitTables:
         -------
         pandas.DataFrame
         """
-        return pd.concat(self._tidy(), ignore_index=True)
+        names, days = self.quantities, len(self.dates)
+        tables = [self._quantities.bands(name) for name in names]
+        day = np.tile(np.arange(days), len(names))
+        labels = {"location": self.location, "date": self.dates[day], "day": day}
+        columns = {band: np.concatenate([table[band] for table in tables]) for band in BANDS}
+        return pd.DataFrame(labels | {"quantity": pd.Index(names).repeat(days)} | columns)
 
     def record(self) -> dict[str, Any]:
         """This fit's row of locations.csv.
@@ -293,9 +291,3 @@ class FitTables:
         daily[:, : len(estimate.reading.set_aside)] += estimate.reading.set_aside
         cumulative = earlier + np.cumsum(daily, axis=1)
         return Quantities(trend, cumulative, self.assumptions, series, infections)
-
-    def _tidy(self) -> Iterator[pd.DataFrame]:
-        labels = {"location": self.location, "date": self.dates, "day": range(len(self.dates))}
-        for quantity in self.quantities:
-            table = self.table(quantity).reset_index(drop=True)
-            yield pd.DataFrame(labels | {"quantity": quantity}).join(table)
