@@ -10,7 +10,7 @@ from unittest.mock import patch
 import numpy as np
 
 from pycovid.arrays import Bools, Floats, bands
-from pycovid.sampling.screening import suspects, tail_suspects
+from pycovid.sampling.screening import suspects
 
 MAX_RHAT = 1.05
 MIN_ESS = 200
@@ -41,13 +41,13 @@ def diagnose(draws: Floats, divergences: int = 0) -> Diagnostics:
     arviz = _arviz()
     # A trend that has underflowed to 0 has no growth rate, and nothing to converge on.
     usable = np.isfinite(draws).all(axis=(0, 1)) & (np.ptp(draws, axis=(0, 1)) > 0)
-    columns = np.moveaxis(draws[..., usable], -1, 0).copy()
+    columns = np.ascontiguousarray(np.moveaxis(draws, -1, 0)[usable])
     if not len(columns):
         return Diagnostics(np.inf, 0.0, divergences, 0.0)
     with np.errstate(divide="ignore", invalid="ignore"):
-        columns, tails = columns[suspects(columns)], columns[tail_suspects(columns)]
-        rhat = max(np.nan_to_num(arviz.rhat(column), nan=np.inf) for column in columns)
-        ess = min(np.nan_to_num(arviz.ess(column, method="bulk")) for column in columns)
+        apart, slow, tails = (columns[worst] for worst in suspects(columns))
+        rhat = max(np.nan_to_num(arviz.rhat(column), nan=np.inf) for column in apart)
+        ess = min(np.nan_to_num(arviz.ess(column, method="bulk")) for column in slow)
         tail = min(
             np.nan_to_num(arviz.ess(column, method="tail", prob=(0.05, 0.95))) for column in tails
         )

@@ -4,62 +4,80 @@ ArviZ works a quantity at a time, which on a year of days takes as long as the s
 them all at once by the same measures (Vehtari et al. 2021). The reported values are ArviZ's own.
 """
 
+import functools
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft, special
 
-from pycovid.arrays import Floats, Ints, in_blocks
+from pycovid.arrays import Floats, Ints, in_blocks, quantile
 
-_WORST = 10  # by each measure
+Singles = NDArray[np.float32]  # precise enough to rank by, and twice as quick
 
-
-def suspects(draws: Floats) -> Ints:
-    """The quantities of (quantity, chain, draw) draws with the highest R-hat or the lowest ESS."""
-    measures = in_blocks(lambda rows: _badness(draws[rows]), len(draws))
-    return np.unique([np.argsort(measure)[-_WORST:] for measure in measures])
+_WORST_RHAT = 3  # this order is ArviZ's, but for rounding
+_WORST_ESS = 10  # ArviZ ends its sum of correlations a little differently
 
 
-def tail_suspects(draws: Floats) -> Ints:
-    """Those with the lowest tail ESS, which is that of being beyond the 5% or the 95% quantile."""
+def suspects(draws: Floats) -> tuple[Ints, Ints, Ints]:
+    """The quantities of (quantity, chain, draw) draws that are worst by each measure.
 
-    def slowness(rows: slice) -> list[Floats]:
-        low, high = np.quantile(draws[rows], [0.05, 0.95], axis=(1, 2), keepdims=True)
-        tails = (draws[rows] <= low, draws[rows] <= high)
-        return [np.fmax(*(_autocorrelation_time(_split(tail.astype(float))) for tail in tails))]
+    The measures are R-hat, bulk ESS, and tail ESS: that of being beyond the 5% or 95% quantile.
+    """
+    rhat, bulk, tail = in_blocks(lambda rows: _badness(draws[rows]), len(draws))
+    return (
+        np.argsort(rhat)[-_WORST_RHAT:],
+        np.argsort(bulk)[-_WORST_ESS:],
+        np.argsort(np.nan_to_num(tail))[-_WORST_ESS:],
+    )
 
-    return np.argsort(np.nan_to_num(in_blocks(slowness, len(draws))[0]))[-_WORST:]
 
-
-def _split(draws: Floats) -> Floats:
+def _badness(draws: Floats) -> tuple[Floats, Floats, Floats]:
+    ordered = np.sort(draws.reshape(len(draws), -1))
+    low, median, high = (quantile(ordered, level)[:, None, None] for level in (0.05, 0.5, 0.95))
     half = draws.shape[-1] // 2
-    return np.concatenate([draws[..., :half], draws[..., -half:]], axis=1)
+    split = np.concatenate([draws[..., :half], draws[..., -half:]], axis=1)
+    bulk, folded = _normal_scores(split), _normal_scores(np.abs(split - median))
+    tails = (_autocorrelation_time((split <= edge).astype(np.float32)) for edge in (low, high))
+    return (
+        np.maximum(_between_share(bulk), _between_share(folded)),
+        _autocorrelation_time(bulk),
+        np.fmax(*tails),
+    )
 
 
-def _badness(draws: Floats) -> tuple[Floats, Floats]:
-    split = _split(draws)
-    bulk = _normal_scores(split)
-    tails = _normal_scores(np.abs(split - np.median(split, axis=(1, 2), keepdims=True)))
-    return np.maximum(_between_share(bulk), _between_share(tails)), _autocorrelation_time(bulk)
+def _normal_scores(draws: Floats) -> Singles:
+    """Of each quantity's ranks. Ties share their mean rank."""
+    count = draws[0].size
+    order = np.argsort(draws.reshape(-1, count))
+    order = (order + count * np.arange(len(draws))[:, None]).ravel()
+    ordered = draws.ravel()[order]
+    is_new = np.append(True, ordered[1:] != ordered[:-1])
+    is_new[::count] = True
+    firsts = np.flatnonzero(is_new)
+    ties = np.diff(firsts, append=len(order))
+    places = np.tile(np.arange(0, 2 * count, 2), len(draws))[firsts] + ties - 1
+    scores = np.empty(len(order), np.float32)
+    scores[order] = np.repeat(_scores_by_half_rank(count)[places], ties)
+    return scores.reshape(draws.shape)
 
 
-def _normal_scores(draws: Floats) -> Floats:
-    from scipy.stats import rankdata  # slow to import
-
-    ranks = rankdata(draws.reshape(len(draws), -1), axis=1)
-    count = ranks.shape[1]
-    scores = special.ndtri((np.arange(2, 2 * count + 1) / 2 - 3 / 8) / (count + 1 / 4))
-    return scores[(2 * ranks - 2).astype(int)].reshape(draws.shape)  # tied ranks end in a half
+@functools.lru_cache(maxsize=1)
+def _scores_by_half_rank(count: int) -> Singles:
+    ranks = np.arange(2, 2 * count + 1) / 2
+    return np.asarray(special.ndtri((ranks - 3 / 8) / (count + 1 / 4)), np.float32)
 
 
-def _between_share(scores: Floats) -> Floats:
+def _between_share(scores: Singles) -> Floats:
     """Variance between chains over variance within them, which R-hat rises with."""
     return scores.mean(axis=2).var(axis=1) / scores.var(axis=2).mean(axis=1)
 
 
-def _autocorrelation_time(scores: Floats) -> Floats:
+def _autocorrelation_time(scores: Singles) -> Floats:
     length = scores.shape[-1]
     means = scores.mean(axis=2, keepdims=True)
-    padded = fft.next_fast_len(2 * length)
-    power = (np.abs(fft.rfft(scores - means, padded)) ** 2).mean(axis=1)
+    padded = fft.next_fast_len(2 * length, real=True)
+    waves = fft.rfft(scores - means, padded)
+    power = (waves.real**2 + waves.imag**2).mean(axis=1)
     covariance = fft.irfft(power, padded)[:, : length // 2 * 2] / length
     variance = covariance[:, :1]
     total = variance + means.var(axis=1, ddof=1)
