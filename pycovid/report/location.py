@@ -22,28 +22,27 @@ def plot_location(fit: FitTables) -> Figure:
     approximate = ", approximate" if fit.options.quick else ""
     title = f"{fit.location} ({fit.model} model{approximate})"
     rows = 3 if "infections" in fit.quantities else 2
-    figure, panels = new_figure(rows, 2, title=title, size=(10, 0.8 + 2.95 * rows))
+    footnote = (
+        f"Medians with 68% and 95% bands. Day 0 is {fit.dates[0].date()}. Engine: {fit.engine}.\n"
+        + textwrap.fill(describe_rates(fit), 165)
+    )
+    figure, panels = _laid_out(rows, title, footnote)
     daily, total, growth, close_up = panels[-4:]
     if rows == 3:
         _draw_by_infection(*panels[:2], fit=fit)
-    figure.supxlabel(
-        f"Medians with 68% and 95% bands. Day 0 is {fit.dates[0].date()}. Engine: {fit.engine}.\n"
-        + textwrap.fill(describe_rates(fit), 165),
-        fontsize=8,
-        color=DATA,
-    )
     _draw_daily(daily, fit)
 
     draw_bands(total, fit.dates, fit.cumulative())
     total.plot(fit.series.cumulative[fit.dates], color=DATA, linestyle="--", linewidth=1)
-    total.set_title(f"Cumulative {fit.series.quantity}", parse_math=False)
+    _set_title(total, f"Cumulative {fit.series.quantity}")
 
     percent = 100 * fit.growth()
     recovery_rate = rates_for(fit.assumptions, fit.series).stages_of("sir").recovery_rate or 0.2
     _draw_growth(growth, percent, recovery_rate)
-    growth.set_title("Growth rate")
+    _set_title(growth, "Growth rate")
     _draw_growth(close_up, percent.iloc[:_CLOSE_UP].reset_index(drop=True), recovery_rate)
-    close_up.set(title="Growth rate, first 30 days", xlabel="Day")
+    _set_title(close_up, "Growth rate, first 30 days")
+    close_up.set_xlabel("Day")
     close_up.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     for panel in (daily, total, growth):
         use_date_axis(panel)
@@ -57,6 +56,28 @@ def location_html(fit: FitTables) -> str:
         f'<pre style="font-family: monospace">{html.escape(summarise_fit(fit))}</pre>'
         f'<img alt="Trend and growth rate" src="data:image/png;base64,{picture}">'
     )
+
+
+def _laid_out(rows: int, title: str, footnote: str) -> tuple[Figure, list[Axes]]:
+    """With set margins, since Matplotlib takes longer to find them than to draw the figure."""
+    height = 0.8 + 2.95 * rows  # inches, as are the margins
+    figure, panels = new_figure(rows, 2, size=(10, height))
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(
+        left=0.08,
+        right=0.93,
+        bottom=(0.6 + 0.135 * len(footnote.splitlines())) / height,
+        top=1 - 0.62 / height,
+        wspace=0.38,
+        hspace=0.3,
+    )
+    figure.suptitle(title, y=1 - 0.07 / height, fontweight="bold", parse_math=False)
+    figure.supxlabel(footnote, y=0.05 / height, fontsize=8, color=DATA)
+    return figure, panels
+
+
+def _set_title(panel: Axes, title: str) -> None:
+    panel.set_title(title, y=1, parse_math=False)  # with no `y`, every label is measured for one
 
 
 def _draw_by_infection(r: Axes, infections: Axes, *, fit: FitTables) -> None:
@@ -82,10 +103,10 @@ def _draw_by_infection(r: Axes, infections: Axes, *, fit: FitTables) -> None:
             )
         use_date_axis(panel)
     r.axhline(1, color=DATA, linewidth=0.8)
-    r.set_title("R, by date of infection")
+    _set_title(r, "R, by date of infection")
     if marked.any():
         r.legend(fontsize=8, framealpha=0.6)
-    infections.set_title(f"Daily infections ({describe_infections(fit)})", parse_math=False)
+    _set_title(infections, f"Daily infections ({describe_infections(fit)})")
 
 
 def _draw_daily(panel: Axes, fit: FitTables) -> None:
@@ -107,7 +128,7 @@ def _draw_daily(panel: Axes, fit: FitTables) -> None:
             panel.plot(middle[where], shown[where], marker, color=colour, ms=size, label=name)
     draw_bands(panel, fit.dates, trend, label="trend")
     panel.set_ylim(-0.08 * top, 1.04 * top)
-    panel.set_title(f"Daily {fit.series.quantity}", parse_math=False)
+    _set_title(panel, f"Daily {fit.series.quantity}")
     panel.legend(fontsize=8, framealpha=0.6)
 
 
