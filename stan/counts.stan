@@ -14,12 +14,12 @@ data {
   vector[2] prior_roughness;                  // lognormal (median, sd of the log)
   vector[2] prior_drop;                       // normal
   vector[2] start_spread;                     // of the first growth rate, and of its first change
-  real fixed_roughness;                       // or negative to estimate it
 
   // Sudden turns in growth near the end. Each comes as its effect on the log trend.
   vector[days] held_turn;                     // one whose size is given
   int<lower=0> turns;                         // those whose size is sought
-  matrix[days, turns] turn_shape;
+  int<lower=0, upper=days> turn_days;         // the last days, before which they have no effect
+  matrix[turn_days, turns] turn_shape;
   vector[turns] turn_centre;                  // Student t
   vector[turns] turn_scale;
 }
@@ -46,14 +46,14 @@ transformed parameters {
   real drop = drop_tenths / 10;
   real slowdown_day = 10 * slowdown_tens;
   real slowdown_duration = 1.5 + exp(log_duration);
-  real roughness = fixed_roughness < 0 ? exp(log_roughness) : fixed_roughness;
+  real roughness = exp(log_roughness);
   #include observation/transformed_parameters.stan
 }
 model {
   vector[days] log_trend = spline(coefficient, basis, covering)
                            + slowdown(day, drop, slowdown_day, slowdown_duration) + held_turn;
   if (turns > 0) {
-    log_trend += turn_shape * turn;
+    log_trend += append_row(rep_vector(0, days - turn_days), turn_shape * turn);
     target += student_t_lpdf(turn | 4, turn_centre, turn_scale);
   }
   vector[days] trend = exp(log_trend);
@@ -65,12 +65,7 @@ model {
   // Heavy tails let growth hold steady for months and still turn quickly.
   target += student_t_lpdf(growth_shocks(growth, 0.5, 0.1) | 3, 0, roughness);
   target += normal_lpdf(coefficient[1] | 0, 20) - (K - 1) * log(spacing);  // with its Jacobian
-  if (fixed_roughness < 0) {
-    target += normal_lpdf(log_roughness | log(prior_roughness[1]), prior_roughness[2]);
-  } else {
-    // Unused then: held at about the spread that it has when it is free.
-    target += normal_lpdf(log_roughness | log(fixed_roughness), inv_sqrt(K));
-  }
+  target += normal_lpdf(log_roughness | log(prior_roughness[1]), prior_roughness[2]);
 
   target += normal_lpdf(drop | prior_drop[1], prior_drop[2]);
   target += normal_lpdf(slowdown_day | 10, 20);

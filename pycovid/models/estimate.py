@@ -28,10 +28,17 @@ from pycovid.models.registry import find_model
 from pycovid.sampling.diagnostics import Diagnostics, worst_of
 from pycovid.sampling.engines.base import Engine
 from pycovid.sampling.engines.choose import choose_engine
+from pycovid.sampling.engines.embedded import EmbeddedEngine
 from pycovid.sampling.mixing import mixed
 from pycovid.sampling.nuts import CHAINS, Posterior, join_chains, sample_posterior
 from pycovid.series.counts import CountSeries
 from pycovid.series.window import find_day_zero
+
+_APPROXIMATE = Flag(
+    "approximate",
+    "This is a quick fit: its bands come from an approximation that was not checked. "
+    "Fit without `quick=True` before you publish.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,20 +127,23 @@ def _sample(model: TrendModel, task: Task, engine: Engine, cores: int) -> _Sampl
         others = [infections.r(task.days)] if infections else []
         return np.hstack([curves[0], growth_rate(curves), *others])
 
-    posterior = sample_posterior(
-        plan.density,
-        plan.modes,
-        watch,
-        engine=engine,
-        seed=task.options.seed,
-        cores=cores,
-        quick=task.options.quick,
-        covariance=plan.covariance,
-        max_gradients=plan.max_gradients,
-        care=plan.care,
-        variables=plan.variables,
-        progress=task.progress,
-    )
+    if task.options.quick and plan.approximation is not None and plan.variables:
+        posterior = _in_chains(plan.variables(plan.approximation))
+    else:
+        posterior = sample_posterior(
+            plan.density,
+            plan.modes,
+            watch,
+            engine=engine,
+            seed=task.options.seed,
+            cores=cores,
+            quick=task.options.quick,
+            covariance=plan.covariance,
+            max_gradients=plan.max_gradients,
+            care=plan.care,
+            variables=plan.variables,
+            progress=task.progress,
+        )
     curves = trend(posterior.flat)
     findings = model.review(task, plan, posterior.values, curves)
     rivals = [growth_rate(trend(rival)) for rival in posterior.rivals]
@@ -144,6 +154,12 @@ def _sample(model: TrendModel, task: Task, engine: Engine, cores: int) -> _Sampl
         *check_died_out(task, daily),
     )
     return _Sampled(plan, posterior, curves, findings, doubts)
+
+
+def _in_chains(draws: Arrays) -> Posterior:
+    """Draws from an approximation, laid out as the sampler's are."""
+    values = {name: one.reshape(CHAINS, -1, *one.shape[1:]) for name, one in draws.items()}
+    return Posterior(values, Diagnostics(), EmbeddedEngine.label, (_APPROXIMATE,))
 
 
 def _glance(task: Task) -> Glance | None:

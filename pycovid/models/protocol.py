@@ -57,6 +57,7 @@ class Plan:
     care: Care | None = None
     # Makes the model's variables from (draw, coordinate) points, where Stan's own will not do.
     variables: Callable[[Floats], Arrays] | None = None
+    approximation: Floats | None = None  # such points, with which a quick fit needs no sampler
 
 
 @dataclass(frozen=True, eq=False)

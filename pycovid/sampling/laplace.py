@@ -47,8 +47,8 @@ def curvature_at(density: Density, point: Floats, free: Ints) -> Floats:
 
 
 def find_peak(density: Density, start: Floats, free: Ints, like: Peak | None = None) -> Peak:
-    """Climb from `start`. `like` is the peak of a similar density, if there is one."""
-    guess = like.curvature if like else curvature_at(density, start, free)
+    """Climb from `start`. `like` is a similar peak, whose free coordinates begin with these."""
+    guess = like.curvature[: len(free), : len(free)] if like else curvature_at(density, start, free)
     point, height = climb(density, start, free, guess)
     return Peak(point, free, height, curvature_at(density, point, free))
 

@@ -7,10 +7,13 @@ int<lower=1> N;                             // reports
 vector<lower=0>[N] count;
 array[N] int first;
 array[N] int last;
-array[N] int season;
+int<lower=1> kinds;                         // of report: those of a kind share their dispersion
+array[N] int kind;
+array[kinds] int kind_season;
+vector[kinds] kind_span;                    // days covered
 vector[N] log_stray;                        // each count's log probability as an outlier
 vector[N] trusted;                          // 1 for a report that cannot be an outlier, else 0
 int<lower=0, upper=1> is_late;              // whether some reports have not arrived in full
 vector[N] log_share;                        // of each report's eventual count that has arrived
-vector[N] share_doubt;                      // the standard deviation of that log
+vector[kinds] kind_doubt;                   // the standard deviation of that log
 vector[2] prior_outlier;                    // beta

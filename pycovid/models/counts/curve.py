@@ -2,14 +2,14 @@
 
 import numpy as np
 from scipy.interpolate import BSpline
-from scipy.special import expit
 
 from pycovid.arrays import Floats
 from pycovid.models.protocol import Arrays
 
 DEGREE = 4  # the lowest whose third derivative, which SEIHRD needs, is continuous
 _TURN_WIDTH = 0.7  # days
-_MOMENTUM, _PULL = 0.5, 0.1  # as in stan/counts.stan
+TURN_ONSET = 14  # days: any earlier, a turn's effect is under a billionth of a week later's
+TAILS, _MOMENTUM, _PULL = 3, 0.5, 0.1  # as in stan/counts.stan
 _TURN_FADES = 21  # days
 
 
@@ -24,6 +24,19 @@ def turn_shape(elapsed: Floats) -> Floats:
     return _hinge(elapsed, _TURN_WIDTH, 0)[0]
 
 
+def growth_shocks(coefficients: Floats, spacing: float) -> Floats:
+    """What is unforeseen in each step of growth. The coefficients run along the first axis."""
+    growth = np.diff(coefficients, axis=0) / spacing
+    return growth[2:] - (1 + _MOMENTUM - _PULL) * growth[1:-1] + _MOMENTUM * growth[:-2]
+
+
+def opening(values: Arrays, days: Floats, order: int) -> list[Floats]:
+    """The opening slowdown's part of the log trend, and its first `order` derivatives."""
+    ahead = values["slowdown_day"][:, None] - days
+    curves = _hinge(ahead, values["slowdown_duration"][:, None], order)
+    return [-((-1) ** rank) * values["drop"][:, None] * one for rank, one in enumerate(curves)]
+
+
 def spline_trend(
     values: Arrays, days: Floats, origin: float, spacing: float, order: int
 ) -> list[Floats]:
@@ -31,13 +44,9 @@ def spline_trend(
 
     `origin` is the day on which the spline's first piece starts.
     """
-    drop, size = values["drop"][:, None], values["turn_size"][:, None]
-    ahead = values["slowdown_day"][:, None] - days
-    opening = _hinge(ahead, values["slowdown_duration"][:, None], order)
-    curve = spline(values["coefficient"].T, spacing)
+    curve, size = spline(values["coefficient"].T, spacing), values["turn_size"][:, None]
     log = [
-        curve(days - origin, rank).T - (-1) ** rank * drop * opening[rank]
-        for rank in range(order + 1)
+        curve(days - origin, rank).T + one for rank, one in enumerate(opening(values, days, order))
     ]
     turned = np.flatnonzero(size)
     turn = _hinge(days - values["turn_day"][turned, None], _TURN_WIDTH, order)
@@ -64,7 +73,7 @@ def future_trend(
     coefficients = list(values["coefficient"].T)
     for _ in range(int(len(days) // spacing) + 1):
         before, growth = np.diff(coefficients[-3:], axis=0) / spacing
-        shock = values["roughness"] * rng.standard_t(3, len(growth))
+        shock = values["roughness"] * rng.standard_t(TAILS, len(growth))
         growth = growth + _MOMENTUM * (growth - before) - _PULL * growth + shock
         coefficients.append(coefficients[-1] + spacing * growth)
     longer = values | {"coefficient": np.column_stack(coefficients)}
@@ -76,9 +85,11 @@ def future_trend(
 
 def _hinge(x: Floats, width: Floats | float, order: int) -> list[Floats]:
     """max(x, 0) with its corner rounded, and its first `order` derivatives."""
-    curves = [width * np.logaddexp(0, x / width)]
+    scaled = x / width
+    small = np.exp(-np.abs(scaled))  # several times quicker than logaddexp and expit
+    curves = [width * (np.maximum(scaled, 0) + np.log1p(small))]
     if order >= 1:
-        curves.append(slope := expit(x / width))
+        curves.append(slope := np.where(scaled > 0, 1, small) / (1 + small))
     if order >= 2:
         curves.append(bend := slope * (1 - slope) / width)
     if order >= 3:

@@ -1,5 +1,7 @@
 """A quick look at the last weeks: every reading of them, weighed by Laplace's approximation."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,8 +15,8 @@ from pycovid.flags import Flag
 from pycovid.models.counts.last_days import Interpretation, judge_last_days
 from pycovid.models.counts.model import CountModel
 from pycovid.models.counts.problem import CountProblem
-from pycovid.models.counts.smoothness import choose_smoothness, usual_roughness
-from pycovid.models.counts.turns import TurnScan, scan_turns
+from pycovid.models.counts.smoothness import Smoothness, choose_smoothness, usual_roughness
+from pycovid.models.counts.turns import NO_TREND, TurnScan, scan_turns
 from pycovid.models.observation.ending import Ending, plain_ending
 from pycovid.models.observation.left_out import log_probability_hidden
 from pycovid.models.observation.process import Reporting
@@ -74,16 +76,16 @@ def glance_at(task: Task) -> Glance:
     plain = plain_ending(task.series, options)
     endings = [_at_face_value(plain)] if options.face_value else propose_endings(plain)
     problem = CountProblem(Reporting.of(replace(task, ending=endings[0])))
-    scans = _scan_each(problem, endings, usual_roughness(problem))
+    scans = _scan_each(_under_each(problem, endings), usual_roughness(problem))
     chances = _chances(scans, plain)
     smooth = choose_smoothness(scans[np.argmax(chances)])
-    if smooth.steps > 0 or smooth.problem.spacing != problem.spacing:
-        scans = _scan_each(smooth.problem, endings, smooth.roughness)
+    if smooth.problem.spacing != problem.spacing:
+        scans = _scan_each(_under_each(smooth.problem, endings), smooth.roughness)
+    elif smooth.steps > 0:
+        scans = _scan_each([scan.problem for scan in scans], smooth.roughness)
     elif smooth.steps < 0:  # a stiffer trend revives no reading that was already hopeless
         scans = [
-            scan_turns(scan.problem, smooth.roughness, scan.point(0))
-            if chance > _HOPELESS
-            else scan
+            _stiffened(scan, smooth) if chance > _HOPELESS else scan
             for scan, chance in zip(scans, chances, strict=True)
         ]
 
@@ -120,18 +122,32 @@ def _at_face_value(plain: Ending) -> Ending:
     return replace(plain, trusted=plain.reports.last > plain.reports.last[-1] - 14)
 
 
-def _scan_each(like: CountProblem, endings: list[Ending], roughness: float) -> list[TurnScan]:
-    """A scan of each ending that can be fitted, on the same knots as `like`."""
-    scans: list[TurnScan] = []
+def _under_each(like: CountProblem, endings: list[Ending]) -> Iterator[CountProblem]:
+    """The problem of each ending that can be fitted on the same knots as `like`."""
     for ending in endings:
-        try:
+        if ending is like.reporting.ending:
+            yield like
+            continue
+        with suppress(NothingToFit):
             reporting = Reporting.of(replace(like.reporting.task, ending=ending))
             if reporting.first_day == like.reporting.first_day:
-                scans.append(scan_turns(replace(like, reporting=reporting), roughness))
-        except (FitError, NothingToFit):
-            if not scans and ending is endings[-1]:
-                raise
+                yield replace(like, reporting=reporting)
+
+
+def _scan_each(problems: Iterable[CountProblem], roughness: float) -> list[TurnScan]:
+    scans = []
+    for problem in problems:
+        with suppress(FitError):
+            scans.append(scan_turns(problem, problem.peak(roughness)))
+    if not scans:
+        raise FitError(NO_TREND)
     return scans
+
+
+def _stiffened(scan: TurnScan, smooth: Smoothness) -> TurnScan:
+    if scan.problem is smooth.problem and not smooth.hypothesis:
+        return smooth.scan()
+    return scan_turns(scan.problem, scan.problem.peak(smooth.roughness, like=scan.steady))
 
 
 def _chances(scans: list[TurnScan], plain: Ending) -> Floats:

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from pycovid.arrays import Floats
-from pycovid.errors import FitError
 from pycovid.models.counts.curve import future_trend, spline_trend
 from pycovid.models.counts.problem import COUNT_PRIORS, WEEKLY, CountProblem
 from pycovid.models.counts.smoothness import choose_smoothness, usual_roughness
@@ -12,7 +11,9 @@ from pycovid.models.counts.turns import scan_turns
 from pycovid.models.observation.process import REPORTING_DIMENSIONS, Reporting, draw_reports
 from pycovid.models.observation.review import check_unused_options, review_reports, some_draws
 from pycovid.models.protocol import Arrays, Dimensions, Findings, Plan, Task, TrendModel
-from pycovid.sampling.metric import covariance_at_mode
+from pycovid.sampling.engines.embedded import Mode
+
+_QUICK_DRAWS, _METRIC_DRAWS = 200, 2000
 
 
 class CountModel(TrendModel):
@@ -34,28 +35,28 @@ class CountModel(TrendModel):
         task.progress("choosing the smoothness")
         spacing = WEEKLY if task.constants is None else int(task.constants["spacing"])
         problem = CountProblem(Reporting.of(task), spacing)
-        scan = scan_turns(problem, usual_roughness(problem))
+        scan = scan_turns(problem, problem.peak(usual_roughness(problem)))
         smooth = choose_smoothness(scan, may_refine=task.constants is None)
         if smooth.steps or smooth.problem is not problem:
-            problem = smooth.problem
-            scan = scan_turns(problem, smooth.roughness, smooth.point)
-        turn = scan.day_and_size(scan.best)
-        held = problem.density(smooth.roughness, held=turn)
-        if (mode := held.optimize(scan.point(scan.best), 3000)) is None:
-            raise FitError("The count model found no trend to start from in this series.")
+            problem, scan = smooth.problem, smooth.scan()
+        points = scan.approximate(
+            _QUICK_DRAWS if task.options.quick else _METRIC_DRAWS,
+            np.random.default_rng(task.options.seed + 1),
+        )
 
         def finish(points: Floats) -> Arrays:
             return scan.spread_out(points, np.random.default_rng(task.options.seed))
 
         evidence = pd.Series(smooth.evidence, name="log_evidence").rename_axis("roughness")
         return Plan(
-            density=problem.density(held=turn),
-            modes=[mode],
+            density=problem.density(held=scan.day_and_size(scan.best)),
+            modes=[Mode(scan.point(scan.best), scan.whole.log_density, {})],
             constants=problem.constants,
             selection=evidence.to_frame(),
             max_gradients=200_000,
-            covariance=covariance_at_mode(held, mode.point),
+            covariance=np.cov(points, rowvar=False),
             variables=finish,
+            approximation=points,
         )
 
     def trend(self, values: Arrays, constants: Arrays, days: int, order: int) -> list[Floats]:

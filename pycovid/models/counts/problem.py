@@ -9,26 +9,18 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from pycovid.arrays import Floats, Ints
-from pycovid.models.counts.curve import DEGREE, spline, spline_trend, turn_shape
+from pycovid.models.counts.curve import DEGREE, TURN_ONSET, spline, spline_trend, turn_shape
+from pycovid.models.counts.hypotheses import Turn, possible_turns
 from pycovid.models.observation.process import REPORTING_PRIORS, Reporting
 from pycovid.models.priors import Priors
 from pycovid.models.protocol import Arrays
 from pycovid.sampling.engines.base import Target
 from pycovid.sampling.engines.embedded import Density
+from pycovid.sampling.laplace import Peak, find_peak
 
 WEEKLY, FINE = 7, 3  # days between knots
 COUNT_PRIORS: Priors = {"roughness": (0.0065, 0.5), **REPORTING_PRIORS, "drop": (0.15, 0.15)}
 _OPENING = 3  # parameters
-
-
-@dataclass(frozen=True)
-class Turn:
-    """A sudden change in growth that may have happened. `day` is counted from day 0."""
-
-    day: float
-    chance: float
-    centre: float  # of the prior on its size
-    scale: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +37,15 @@ class CountProblem:
     @property
     def knots(self) -> int:
         return self.pieces + DEGREE
+
+    @property
+    def size(self) -> int:
+        """The coordinates of a point with no turn."""
+        return self.knots + _OPENING + 8 * self.reporting.seasons + 3
+
+    @cached_property
+    def turns(self) -> list[Turn]:
+        return possible_turns(self.reporting)
 
     @cached_property
     def days(self) -> Floats:
@@ -76,24 +77,36 @@ class CountProblem:
         }
 
     def density(
-        self,
-        roughness: float | None = None,
-        turns: Sequence[Turn] = (),
-        held: tuple[float, float] = (0.0, 0.0),
+        self, turns: Sequence[Turn] = (), held: tuple[float, float] = (0.0, 0.0)
     ) -> Density:
-        """The posterior, with the sizes of `turns` to be found and a `held` (day, size) turn.
-
-        The roughness is held too, if one is given.
-        """
+        """The posterior, with the sizes of `turns` to be found and a `held` (day, size) turn."""
+        days = np.array([turn.day for turn in turns], float)
+        moved = self.days[self.days > days.min(initial=np.inf) - TURN_ONSET]
         data = {
-            "fixed_roughness": roughness or -1.0,
             "held_turn": held[1] * turn_shape(self.days - held[0]),
             "turns": len(turns),
-            "turn_shape": turn_shape(self.days[:, None] - [turn.day for turn in turns]),
+            "turn_days": len(moved),
+            "turn_shape": turn_shape(moved[:, None] - days),
             "turn_centre": np.array([turn.centre for turn in turns]),
             "turn_scale": np.array([turn.scale for turn in turns]),
         }
         return Density(Target("counts", self.data | data))
+
+    @cached_property
+    def with_turns(self) -> Density:
+        """One density serves every search, which holds the roughness and the turns it rules out."""
+        return self.density(self.turns)
+
+    def peak(self, roughness: float, hypothesis: int = 0, like: Peak | None = None) -> Peak:
+        """The peak of `with_turns` with no turn, or with the one of that number, from 1."""
+        start = np.zeros(self.with_turns.size)
+        start[: self.size] = like.point[: self.size] if like else self.start(roughness)
+        start[self.size - 1] = np.log(roughness)
+        free = np.arange(self.size - 1)
+        if hypothesis:
+            free = np.append(free, self.size - 1 + hypothesis)
+            start[free[-1]] = like.point[free[-1]] if like else 0
+        return find_peak(self.with_turns, start, free, like)
 
     def start(self, roughness: float) -> Floats:
         """A point near the mode with no turn, from a robust smoothing of the data."""
@@ -116,7 +129,7 @@ class CountProblem:
         """Those of a point with no turn that the last `days` days can move."""
         seasons, reporting = self.reporting.seasons, self.knots + _OPENING
         if self.reporting.length <= days + 28:
-            return np.arange(reporting + 8 * seasons + 2)
+            return np.arange(self.size - 1)
         return np.r_[
             self.pieces - days // self.spacing : self.knots,
             reporting + 7 * seasons - 7 : reporting + 7 * seasons,

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pycovid.arrays import Floats
-from pycovid.models.counts.problem import FINE, WEEKLY, CountProblem, Turn
-from pycovid.models.counts.turns import TurnScan
-from pycovid.sampling.laplace import Peak, find_peak
+from pycovid.models.counts.hypotheses import log_priors
+from pycovid.models.counts.problem import FINE, WEEKLY, CountProblem
+from pycovid.models.counts.turns import TurnScan, scan_turns
+from pycovid.sampling.laplace import Peak
 
 _STEP = 1.5
 _MOST_STEPS = 7
@@ -23,7 +23,8 @@ _ROUGH_STEPS = 2
 class Smoothness:
     problem: CountProblem
     steps: int  # from the prior's median roughness
-    point: Floats  # the mode, without the turn
+    hypothesis: int  # the turn that it took for granted, or 0
+    peak: Peak
     evidence: dict[float, float]  # by each roughness that was tried
 
     @property
@@ -34,6 +35,11 @@ class Smoothness:
     def log_evidence(self) -> float:
         return self.evidence[self.roughness]
 
+    def scan(self) -> TurnScan:
+        """The turns, weighed again at this smoothness."""
+        steady = self.problem.peak(self.roughness, like=self.peak) if self.hypothesis else self.peak
+        return scan_turns(self.problem, steady)
+
 
 def usual_roughness(problem: CountProblem) -> float:
     return float(problem.data["prior_roughness"][0])
@@ -41,42 +47,30 @@ def usual_roughness(problem: CountProblem) -> float:
 
 def choose_smoothness(scan: TurnScan, *, may_refine: bool = True) -> Smoothness:
     """Given the likeliest turn of a `scan` at the usual roughness."""
-    problem, best = scan.problem, scan.best
-    turn, size = (scan.turns[best - 1], scan.day_and_size(best)[1]) if best else (None, 0.0)
-    start = scan.point(best)
-    chosen = _search(problem, turn, np.append(start, size) if turn else start, 0)
+    problem = scan.problem
+    chosen = _search(problem, scan.best, scan.whole, 0)
     is_strained = chosen.steps >= _ROUGH_STEPS or _correlation(scan) > _SLOW_RESIDUALS
     is_daily = np.median(problem.reporting.used.spans) == 1
     if not (may_refine and is_daily and is_strained and problem.spacing == WEEKLY):
         return chosen
     fine = replace(problem, spacing=FINE)
-    rival = _search(fine, None, fine.start(usual_roughness(fine) * _STEP**2), 2)
+    rival = _search(fine, 0, fine.peak(usual_roughness(fine) * _STEP**2), 2)
     return rival if rival.log_evidence > chosen.log_evidence + _FINE_MARGIN else chosen
 
 
-def _search(problem: CountProblem, turn: Turn | None, start: Floats, first: int) -> Smoothness:
-    median, spread = problem.data["prior_roughness"]
-    peaks: dict[int, Peak] = {}
-    evidence: dict[int, float] = {}
-
-    def measure(step: int, like: Peak | None) -> float:
-        if step not in peaks:
-            density = problem.density(median * _STEP**step, [turn] if turn else [])
-            peaks[step] = find_peak(
-                density, like.point if like else start, np.arange(len(start)), like
-            )
-            log_prior = -0.5 * (step * np.log(_STEP) / spread) ** 2 - np.log(spread)
-            evidence[step] = (
-                peaks[step].log_evidence + log_prior + (np.log(turn.chance) if turn else 0)
-            )
-        return evidence[step]
-
-    best, height = first, measure(first, None)
+def _search(problem: CountProblem, hypothesis: int, peak: Peak, first: int) -> Smoothness:
+    """Step down, then up, from the `peak` at the `first` step for as long as the evidence rises."""
+    median, peaks, best = usual_roughness(problem), {first: peak}, first
     for move in (-1, 1):
-        while abs(best + move) <= _MOST_STEPS and measure(best + move, peaks[best]) > height:
-            best, height = best + move, evidence[best + move]
-    by_roughness = {float(median * _STEP**step): evidence[step] for step in sorted(evidence)}
-    return Smoothness(problem, best, peaks[best].point[: -1 if turn else None], by_roughness)
+        while abs(step := best + move) <= _MOST_STEPS and step not in peaks:
+            peaks[step] = problem.peak(median * _STEP**step, hypothesis, peaks[best])
+            if peaks[step].log_evidence > peaks[best].log_evidence:
+                best = step
+    log_prior = log_priors(problem.turns)[hypothesis]
+    evidence = {
+        median * _STEP**step: peaks[step].log_evidence + log_prior for step in sorted(peaks)
+    }
+    return Smoothness(problem, best, hypothesis, peaks[best], evidence)
 
 
 def _correlation(scan: TurnScan) -> float:

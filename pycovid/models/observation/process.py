@@ -68,25 +68,34 @@ class Reporting:
     def seasons(self) -> int:
         return max(round(self.length / _SEASON), 1)
 
+    @property
+    def season_of_reports(self) -> Ints:
+        return self._weekday_slots(self.length)[self.used.last - self.first_day] // 7
+
     def stan_data(self, days: int) -> dict[str, Any]:
         """What stan/observation/data.stan declares, for a trend of `days` days."""
-        used, slot = self.used, self._weekday_slots(days)
+        used = self.used
         share, doubt = self.ending.share[self.is_used], self.ending.doubt[self.is_used]
+        traits = np.column_stack([self.season_of_reports, used.spans, doubt])
+        kinds, kind = np.unique(traits, axis=0, return_inverse=True)
         priors = {**REPORTING_PRIORS, **self.task.options.priors}
         return {
             "days": days,
             "seasons": self.seasons,
-            "weekday_slot": slot + 1,
+            "weekday_slot": self._weekday_slots(days) + 1,
             "N": len(used.counts),
             "count": used.counts,
             "first": used.first - self.first_day + 1,
             "last": used.last - self.first_day + 1,
-            "season": slot[used.last - self.first_day] // 7 + 1,
+            "kinds": len(kinds),
+            "kind": kind.ravel() + 1,
+            "kind_season": kinds[:, 0].astype(int) + 1,
+            "kind_span": kinds[:, 1],
+            "kind_doubt": kinds[:, 2],
             "log_stray": log_stray(used.counts, used.usual_rate() * used.spans),
             "trusted": self.ending.trusted[self.is_used].astype(float),
             "is_late": int(self.task.series.completeness is not None),
             "log_share": np.log(share),
-            "share_doubt": doubt,
             "prior_outlier": np.array(priors["outlier"], float),
         }
 

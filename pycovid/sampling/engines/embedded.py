@@ -27,14 +27,24 @@ class Density:
 
     def __init__(self, target: Target) -> None:
         self.target = target
-        self._model = _build(target)
-        self.size: int = self._model.n_unconstrained
-        self.names: list[str] = self._model.constrained_names[: self.size]
+
+    @functools.cached_property
+    def _model(self) -> stanli.Model:
+        return _build(self.target)  # as dear as a hundred gradients, and a plan may not need it
+
+    @functools.cached_property
+    def size(self) -> int:
+        return int(self._model.n_unconstrained)
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._model.constrained_names[: self.size])
 
     def value_and_gradient(self, point: Floats) -> tuple[float, Floats]:
         """Minus infinity, with no slope, where the density cannot be evaluated."""
+        model = self._model  # bad data must not pass for a bad point
         try:
-            value, gradient = self._model.log_prob_grad(point)
+            value, gradient = model.log_prob_grad(point)
         except RuntimeError:
             return -np.inf, np.zeros(self.size)
         if math.isfinite(value + gradient.sum()):
@@ -43,8 +53,9 @@ class Density:
 
     def optimize(self, start: Floats, iterations: int = 1000) -> Mode | None:
         """Climb by L-BFGS. A start that fails gives None: at kinks that is an ordinary event."""
+        model = self._model
         try:
-            found = self._model.optimize(init=start, iter=iterations)
+            found = model.optimize(init=start, iter=iterations)
         except RuntimeError:
             return None
         if not np.isfinite(found.lp):

@@ -8,7 +8,8 @@ from scipy import special, stats
 from scipy.interpolate import BSpline
 from stan_values import values_at
 
-from pycovid.models.counts.problem import CountProblem, Turn
+from pycovid.models.counts.hypotheses import Turn
+from pycovid.models.counts.problem import CountProblem
 from pycovid.models.observation.ending import plain_ending
 from pycovid.models.observation.process import Reporting
 from pycovid.models.options import FitOptions
