@@ -28,9 +28,9 @@ NOISE = np.random.default_rng(0).normal(0, 0.1, DAYS)
 TIME = np.linspace(0, 1, DAYS)
 # With no changepoints and an empty regressor, prophet's model is a straight line.
 LINE = {
-    "T": DAYS, "t": TIME, "y": 1 + 2 * TIME + NOISE, "cap": np.zeros(DAYS), "trend_indicator": 0,
+    "T": DAYS, "t": TIME, "y": 1 + 2 * TIME + NOISE, "cap": np.zeros(DAYS),
     "K": 1, "X": np.zeros((DAYS, 1)), "sigmas": [1.0], "s_a": [1.0], "s_m": [0.0],
-    "S": 0, "t_change": [], "tau": 1.0,
+    "S": 0, "t_change": [], "tau": 1.0, "trend_indicator": False,
 }  # fmt: skip
 START = {"k": 2.0, "m": 1.0, "delta": [], "sigma_obs": 0.1, "beta": [0.0]}
 METRIC = np.array(
@@ -75,7 +75,7 @@ def test_the_official_compiler_accepts_the_program(prophet, program, tmp_path):
     stanc = next(prophet.glob("cmdstan-*/bin/stanc*"))
     flat = tmp_path / f"{program}.stan"
     flat.write_text(program_text(program), encoding="utf-8")
-    for source in ([flat], [f"--include-paths={STAN_DIR}", STAN_DIR / flat.name]):
+    for source in (["--O1", flat], [f"--include-paths={STAN_DIR}", STAN_DIR / flat.name]):
         result = subprocess.run(
             [stanc, f"--o={tmp_path / 'model.hpp'}", *source], capture_output=True, text=True
         )
@@ -99,8 +99,8 @@ def test_draws_match_least_squares_and_nothing_is_printed(prophet, capfd):
     assert capfd.readouterr() == ("", "")
 
 
-@pytest.mark.parametrize("warmup", [10, 60, 200])
-def test_warm_up_tunes_the_step_and_keeps_each_chains_metric(prophet, monkeypatch, warmup):
+@pytest.mark.parametrize(("warmup", "ratio"), [(10, 2), (60, 1), (200, 2)])
+def test_warm_up_tunes_the_step_and_keeps_each_chains_metric(prophet, monkeypatch, warmup, ratio):
     used, sample = [], cmdstanpy.CmdStanModel.sample
 
     def spy(*args, **options):
@@ -109,8 +109,10 @@ def test_warm_up_tunes_the_step_and_keeps_each_chains_metric(prophet, monkeypatc
         return fit
 
     monkeypatch.setattr(cmdstanpy.CmdStanModel, "sample", spy)
-    chains = sample_line(prophet, replace(RUN, warmup=warmup, draws=5, step_size=0.001))
-    np.testing.assert_allclose(used[0], RUN.inverse_metrics, rtol=1e-5)
+    metrics = np.stack([METRIC, ratio * METRIC])
+    run = replace(RUN, inverse_metrics=metrics, warmup=warmup, draws=5, step_size=0.001)
+    chains = sample_line(prophet, run)
+    np.testing.assert_allclose(used[0], metrics, rtol=1e-5)
     assert (chains.step_sizes > 10 * 0.001).all()
 
 
@@ -171,7 +173,7 @@ def test_a_failed_compilation_names_the_remedy_and_leaves_no_executable(unbuilt)
 def test_a_program_is_compiled_once_and_again_when_its_text_changes(unbuilt, monkeypatch):
     builds = []
 
-    def build(source):
+    def build(source, **options):
         builds.append(source.read_text(encoding="utf-8"))
         source.with_suffix("").touch()
         return source.with_suffix("")

@@ -1,5 +1,6 @@
 """Stan compiled to C++ by CmdStan, and run through CmdStanPy with a process for each chain."""
 
+import json
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -66,14 +67,14 @@ def sample_executable(
         model = _load(executable)
         try:
             fit = model.sample(
-                data=dict(data),
+                data=_json_file(Path(folder) / "data.json", data),
                 chains=len(inits),
                 parallel_chains=min(run.cores, len(inits)),
                 force_one_process_per_chain=True,
                 seed=int(run.seed),
                 inits=inits,
                 metric="dense_e",
-                inv_metric=[{"inv_metric": metric} for metric in run.inverse_metrics],
+                inv_metric=_metric_files(Path(folder), run.inverse_metrics),
                 step_size=float(run.step_size),
                 iter_warmup=int(run.warmup),
                 iter_sampling=int(run.draws),
@@ -99,6 +100,24 @@ def sample_executable(
         leapfrogs=method["n_leapfrog__"],
         step_sizes=method["stepsize__"][:, -1],
     )
+
+
+def _json_file(path: Path, variables: Mapping[str, Any]) -> str:
+    """Written in one piece: CmdStanPy writes a number at a time, which takes longer."""
+    # Multiplying turns True into 1, since Stan has no booleans.
+    numbers = {name: (1 * np.asarray(value)).tolist() for name, value in variables.items()}
+    path.write_text(json.dumps(numbers), encoding="ascii")
+    return str(path)
+
+
+def _metric_files(folder: Path, metrics: Floats) -> str | list[str]:
+    """One file if the chains share a metric, as they mostly do, else one for each."""
+    if (metrics == metrics[0]).all():
+        return _json_file(folder / "metric.json", {"inv_metric": metrics[0]})
+    return [
+        _json_file(folder / f"metric-{chain}.json", {"inv_metric": metric})
+        for chain, metric in enumerate(metrics)
+    ]
 
 
 def _adaptation(run: Run) -> dict[str, Any]:

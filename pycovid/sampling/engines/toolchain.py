@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import cmdstanpy
 from filelock import FileLock
@@ -24,6 +25,12 @@ REMEDY = (
     "Run `pycovid doctor --install-cmdstan`, or use `engine='embedded'`, which needs no compiler."
 )
 _SUFFIX = ".exe" if sys.platform == "win32" else ""
+# Every index comes from the data, and the embedded engine has checked them all during the search.
+# Set for the program alone: make's STAN_NO_RANGE_CHECKS would also rebuild CmdStan, in its folder.
+_OPTIONS: dict[str, Any] = {
+    "stanc_options": {"O1": True},
+    "cpp_options": {"CXXFLAGS_PROGRAM": "-DSTAN_NO_RANGE_CHECKS -DEIGEN_NO_DEBUG"},
+}
 
 
 @dataclass(frozen=True)
@@ -87,7 +94,7 @@ def compiled_folder() -> Path:
 
 def executable_path(program: str, cmdstan: CmdStan) -> Path:
     """Where this text of the program belongs, once this CmdStan has compiled it."""
-    identity = repr((program_text(program), cmdstan, sys.platform, platform.machine()))
+    identity = repr((program_text(program), _OPTIONS, cmdstan, sys.platform, platform.machine()))
     digest = hashlib.sha256(identity.encode()).hexdigest()[:16]
     return compiled_folder() / digest / f"{program}{_SUFFIX}"
 
@@ -118,7 +125,7 @@ def _compile(program: str, cmdstan: CmdStan, executable: Path) -> None:
         source.write_text(program_text(program), encoding="utf-8")
         try:
             with captured_log():
-                built = cmdstanpy.compile_stan_file(source)
+                built = cmdstanpy.compile_stan_file(source, **_OPTIONS)
         except (ValueError, RuntimeError) as error:
             log = executable.with_suffix(".log")
             log.write_text(str(error), encoding="utf-8")
