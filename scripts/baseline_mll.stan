@@ -9,7 +9,7 @@ data {
   vector[2] prior_shift;
 }
 transformed data {
-  vector[T + 1] edges = linspaced_vector(T + 1, -0.5, T - 0.5);
+  vector[T + 1] edges = linspaced_vector(T + 1, -0.5, T - 0.5) / rounding;
 }
 parameters {
   vector<lower=0>[J] shape;
@@ -26,12 +26,14 @@ model {
   vector[T + 1] to_come = rep_vector(0, T + 1);
   for (j in 1 : J) {
     to_come += (1 + remaining) * weight[j]
-               * mll_survival(wave_age(edges, onset[j]), scale[j], shape[j], shift[j]);
+               * mll_survival(wave_age(edges, onset[j] / rounding), scale[j] / rounding, shape[j],
+                              shift[j] / rounding);
   }
   vector[T] trend = to_come[1 : T] - to_come[2 : T + 1];
   target += two_regime_log_likelihood(y - trend, [quiet, noisy]', stay)
             + cumulative_penalty(y - trend, penalty)
-            + opening_prior(trend[1], 1 + remaining - to_come[1], prior_first_day, prior_earlier);
+            + opening_prior(1 + remaining - to_come[1], trend[1 : K + 1], prior_earlier,
+                            prior_first_day, early_growth, early_growth_sd);
   scale ~ gamma(prior_scale[1], prior_scale[2]);
   shape ~ gamma(prior_shape[1], prior_shape[2]);
   shift ~ gamma(prior_shift[1], prior_shift[2]);

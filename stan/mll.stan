@@ -9,7 +9,8 @@ data {
   vector[2] prior_shift;            // gamma
 }
 transformed data {
-  vector[T + 1] edges = linspaced_vector(T + 1, -0.5, T - 0.5);
+  // Ages are in units of `rounding`, which spares each wave a pass over the days.
+  vector[T + 1] edges = linspaced_vector(T + 1, -0.5, T - 0.5) / rounding;
 }
 parameters {
   #include mixture/parameters.stan
@@ -21,9 +22,12 @@ transformed parameters {
   // The data fix where a wave rises far better than where it begins.
   vector[J] onset = 10 * position - mll_rise(scale, shape, shift);
   {
-    array[J] vector[T + 1] survival;
+    vector[J] log_raw_size;
+    vector[T + 1] raw_to_come;
     for (j in 1 : J) {
-      survival[j] = mll_survival(wave_age(edges, onset[j]), scale[j], shape[j], shift[j]);
+      vector[T + 1] age = wave_age(edges, onset[j] / rounding);
+      vector[T + 1] survival = mll_survival(age, scale[j] / rounding, shape[j], shift[j] / rounding);
+      #include mixture/add_wave.stan
     }
     #include mixture/regression.stan
   }

@@ -8,7 +8,8 @@ data {
   #include mixture/data.stan
 }
 transformed data {
-  vector[T + 1] edges = linspaced_vector(T + 1, -0.5, T - 0.5);
+  // Ages are in units of `rounding`, which spares each wave a pass over the days.
+  vector[T + 1] edges = linspaced_vector(T + 1, -0.5, T - 0.5) / rounding;
 }
 parameters {
   #include mixture/parameters.stan
@@ -17,9 +18,12 @@ transformed parameters {
   #include mixture/shapes.stan
   vector[J] onset = 10 * position;
   {
-    array[J] vector[T + 1] survival;
+    vector[J] log_raw_size;
+    vector[T + 1] raw_to_come;
     for (j in 1 : J) {
-      survival[j] = weibull_survival(wave_age(edges, onset[j]), scale[j], shape[j]);
+      vector[T + 1] age = wave_age(edges, onset[j] / rounding);
+      vector[T + 1] survival = weibull_survival(age, scale[j] / rounding, shape[j]);
+      #include mixture/add_wave.stan
     }
     #include mixture/regression.stan
   }

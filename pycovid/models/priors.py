@@ -14,6 +14,7 @@ def check_prior(name: str, first: float, second: float) -> None:
     holds, wanted = {
         "onset": normal,
         "drop": normal,
+        "early_growth": normal,
         "noise": (0 <= first < second, "a low and a higher bound, from 0 up"),
         "weight": (0 < first == second, "the same positive number twice"),
     }.get(name, (first > 0 and second > 0, "two positive numbers"))

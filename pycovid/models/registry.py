@@ -10,6 +10,8 @@ from pycovid.errors import InputError
 from pycovid.models.options import FitOptions
 from pycovid.models.priors import check_prior
 from pycovid.models.protocol import TrendModel
+from pycovid.models.waves.families import FAMILIES
+from pycovid.models.waves.opening import OPENING_PRIORS
 from pycovid.series.names import listed
 
 
@@ -38,7 +40,14 @@ def fit_options(**given: Any) -> FitOptions:
         )
     options = FitOptions(**given)
     priors = find_model(options.model).priors
+    if options.paper_priors and options.model not in FAMILIES:
+        raise InputError(
+            f"`paper_priors` goes with the papers' models, {' and '.join(FAMILIES)}, and not "
+            f"with {options.model}."
+        )
     for name, pair in options.priors.items():
+        if options.paper_priors and name in OPENING_PRIORS:
+            raise InputError(f"`paper_priors` leaves out the prior {name!r}, so it cannot be set.")
         if name not in priors:
             raise InputError(
                 f"The {options.model} model has no prior {name!r}. It has: {', '.join(priors)}."

@@ -24,7 +24,7 @@ from pycovid.sampling.diagnostics import Diagnostics
 from pycovid.series.counts import CountSeries
 
 # A file holds parameters, not curves. Changing how curves follow from them changes the format.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 Opened = TypeVar("Opened", bound=FitTables)
 
@@ -111,6 +111,8 @@ def _upgraded(tree: xr.DataTree, version: int) -> xr.DataTree:
         if tree.attrs["model"] == "counts":
             no_turn = xr.zeros_like(tree["posterior"].to_dataset()["drop"])
             tree["posterior/turn_day"] = tree["posterior/turn_size"] = no_turn
+    if version < 3 and tree.attrs["model"] in ("mll", "weibull"):
+        tree["constant_data/rounding"] = xr.DataArray(0.5)
     return tree
 
 

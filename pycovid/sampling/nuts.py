@@ -105,7 +105,7 @@ def sample_posterior(
     while True:
         progress("sampling" if kept is None else "sampling for longer")
         walk.adapt(kept or latest)
-        latest = walk.advance(draws, care.max_depth)
+        latest = walk.advance(draws, care.max_depth, retune=kept is None)
         kept = _joined(kept, latest)
         length = kept.values.shape[1]
         room = int((max_gradients - walk.gradients) / (CHAINS * latest.leapfrogs.mean()))
@@ -124,7 +124,7 @@ def sample_posterior(
             rivals = [values_of(kept, chain) for chain in walk.regroup(kept)]
             latest, kept, regrouped = walk.advance(_PILOT_DRAWS, care.max_depth), None, True
             continue
-        draws = min(int(np.clip(needed, 0.3 * length, 1.5 * length)), room)
+        draws = min(int(np.clip(needed, 0.25 * length, 0.75 * length)), room)
 
 
 def near_best(modes: Sequence[Mode]) -> list[Mode]:
@@ -158,12 +158,13 @@ class _Walk:
         self._step_size = 0.3
         self.gradients = 0
 
-    def advance(self, draws: int, max_depth: int) -> Chains:
+    def advance(self, draws: int, max_depth: int, retune: bool = True) -> Chains:
+        """Without `retune`, all take the median step size, which is steadier than each one's."""
         run = Run(
             starts=self._points,
             inverse_metrics=self._metrics,
             step_size=self._step_size,
-            warmup=self._care.warmup,
+            warmup=self._care.warmup if retune else 0,
             draws=draws,
             seed=int(self._rng.integers(1, 2**31 - 1)),
             target_acceptance=self._care.target_acceptance,

@@ -1,8 +1,4 @@
-// Needs `survival`: each wave's share still to come at the edges of the days.
-vector[J] log_raw_size;
-for (j in 1 : J) {
-  log_raw_size[j] = log_seen[j] - log(survival[j, 1] - survival[j, T + 1]);
-}
+// Needs the waves' sizes and their sum, before both are scaled to a total of 1 + d.
 real log_raw_total = log_sum_exp(log_raw_size);
 weight = exp(log_raw_size - log_raw_total);
 if (fixed_remaining < 0) {
@@ -16,12 +12,12 @@ if (fixed_remaining < 0) {
 }
 
 // A day's mass, unlike the density, is continuous in the onsets.
-vector[T + 1] to_come = (1 + remaining) * weight[1] * survival[1];
-for (j in 2 : J) {
-  to_come += (1 + remaining) * weight[j] * survival[j];
-}
+vector[T + 1] to_come = ((1 + remaining) * exp(-log_raw_total)) * raw_to_come;
 vector[T] trend = to_come[1 : T] - to_come[2 : T + 1];
 vector[T] residual = y - trend;
 log_likelihood = two_regime_log_likelihood(residual, noise, stay);
-log_rest += cumulative_penalty(residual, penalty)
-            + opening_prior(trend[1], 1 + remaining - to_come[1], prior_first_day, prior_earlier);
+log_rest += cumulative_penalty(residual, penalty);
+if (K > 0) {
+  log_rest += opening_prior(1 + remaining - to_come[1], trend[1 : K + 1], prior_earlier,
+                            prior_first_day, early_growth, early_growth_sd);
+}

@@ -5,6 +5,7 @@ from known_truth import mll_cdf, weibull_cdf
 from pycovid.models.counts.curve import spline_trend
 from pycovid.models.waves.families import FAMILIES
 from pycovid.models.waves.family import mixture_trend
+from pycovid.models.waves.guards import OURS, PAPERS
 
 STEP = 1e-5
 
@@ -24,11 +25,14 @@ def assert_each_is_the_slope_of_the_last(trend_at):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("guards", [OURS, PAPERS], ids=["ours", "papers"])
 @pytest.mark.parametrize("family", FAMILIES.values(), ids=FAMILIES)
-def test_mixture_derivatives_match_numerical_ones(family, seed):
+def test_mixture_derivatives_match_numerical_ones(family, seed, guards):
     values = random_waves(seed)
     assert_each_is_the_slope_of_the_last(
-        lambda move: mixture_trend(family, values | {"onset": values["onset"] - move}, 120, 3)
+        lambda move: mixture_trend(
+            family, values | {"onset": values["onset"] - move}, 120, 3, guards.rounding
+        )
     )
 
 
@@ -53,7 +57,9 @@ def test_spline_derivatives_match_numerical_ones():
 def test_a_wave_is_the_papers_except_beside_its_onset(name, cdf):
     wave = {"scale": 30, "shape": 2.5, "shift": 4, "onset": 10, "weight": 1}
     values = {key: np.array([[value]], float) for key, value in wave.items()}
-    ours = mixture_trend(FAMILIES[name], values | {"remaining": np.zeros(1)}, 100, 0)[0][0]
+    ours = mixture_trend(
+        FAMILIES[name], values | {"remaining": np.zeros(1)}, 100, 0, PAPERS.rounding
+    )[0][0]
     theirs = np.diff(cdf(np.arange(101) - 0.5 - 10))
     away = np.abs(np.arange(100) - 10) > 3
     assert np.abs(ours - theirs)[away].max() < 1e-3 * theirs.max()

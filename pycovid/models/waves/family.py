@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
 
 from pycovid.arrays import Floats
 from pycovid.models.priors import Priors
+from pycovid.models.waves.opening import OPENING_PRIORS
 
 Values = Mapping[str, Floats]
 
@@ -16,10 +16,7 @@ _SHARED_PRIORS: Priors = {
     "noise": (0, 0.1),
     "stay": (2, 2),
     "weight": (2, 2),
-    "first_day": (1, 0.5),
-    "earlier": (1, 0.4),
 }
-MIN_WIDTH = 2.0  # days, of scale / shape; a narrower wave would be spent on one day's data dump
 
 
 @dataclass(frozen=True)
@@ -32,15 +29,17 @@ class Family:
     penalty: float
     # (age, one wave's parameters, order) -> [1 - F, f, f', ...], `order` + 1 long
     curve: Callable[[Floats, Values, int], list[Floats]]
-    # (middle, width, shape) -> (spare width, shape, position in days, *own coordinates)
-    place: Callable[[float, float, float], tuple[float, ...]]
+    # (middle, width, shape, least width) -> (spare width, shape, position in days, *its own)
+    place: Callable[[float, float, float, float], tuple[float, ...]]
 
     @property
     def priors(self) -> Priors:
-        return {**self.wave_priors, **_SHARED_PRIORS}
+        return {**self.wave_priors, **_SHARED_PRIORS, **OPENING_PRIORS}
 
 
-def mixture_trend(family: Family, values: Values, days: int, order: int) -> list[Floats]:
+def mixture_trend(
+    family: Family, values: Values, days: int, order: int, rounding: float
+) -> list[Floats]:
     """Each day's share of the deaths, then its first `order` derivatives, as (draw, day) arrays.
 
     A day's share is the mass within half a day of it, so each derivative is a difference too.
@@ -51,25 +50,27 @@ def mixture_trend(family: Family, values: Values, days: int, order: int) -> list
     for j in range(sizes.shape[1]):
         wave = {name: values[name][:, j, None] for name in family.parameters}
         with np.errstate(over="ignore", under="ignore"):
-            curves = _rounded_at_onset(family, edges - wave["onset"], wave, order)
+            curves = _rounded_at_onset(family, edges - wave["onset"], wave, order, rounding)
         for rank, curve in enumerate(curves):
             trend[rank] += np.diff(curve) * (sizes[:, j, None] * (1 if rank else -1))
     return trend
 
 
-def _rounded_at_onset(family: Family, elapsed: Floats, wave: Values, order: int) -> list[Floats]:
+def _rounded_at_onset(
+    family: Family, elapsed: Floats, wave: Values, order: int, rounding: float
+) -> list[Floats]:
     """A wave's curves at the age that `wave_age` gives in Stan, by the chain rule."""
-    age = np.maximum(elapsed, 0) + 0.5 * np.log1p(np.exp(-2 * np.minimum(np.abs(elapsed), 100)))
-    f = family.curve(age, wave, order)
+    steps = elapsed / rounding
+    tail = np.exp(-np.minimum(np.abs(steps), 200))
+    f = family.curve(np.maximum(elapsed, 0) + rounding * np.log1p(tail), wave, order)
     curves = f[:1]
     if order >= 1:
-        pace = expit(2 * elapsed)
+        pace = np.where(steps > 0, 1, tail) / (1 + tail)
         curves.append(f[1] * pace)
     if order >= 2:
-        bend = 2 * (1 - pace)
+        bend = (1 - pace) / rounding
         curves.append(pace * (f[2] * pace + f[1] * bend))
     if order >= 3:
-        curves.append(
-            pace * (pace * (f[3] * pace + 3 * f[2] * bend) + f[1] * bend * (2 - 4 * pace))
-        )
+        twist = bend * (1 - 2 * pace) / rounding
+        curves.append(pace * (pace * (f[3] * pace + 3 * f[2] * bend) + f[1] * twist))
     return curves

@@ -3,9 +3,10 @@
 import numpy as np
 
 from pycovid.arrays import Floats
-from pycovid.models.waves.family import MIN_WIDTH, Family, Values
+from pycovid.models.waves.family import Family, Values
 
 _TYPICAL_SHIFT = 4.0
+_NARROWEST_START = 2.5  # days, of scale / shape
 _LOG_ODDS = np.array([-2.0, 0.25])  # as in stan/functions/mll.stanfunctions
 
 
@@ -29,10 +30,10 @@ def _curve(age: Floats, wave: Values, order: int) -> list[Floats]:
     return curves
 
 
-def _place(middle: float, width: float, shape: float) -> tuple[float, ...]:
-    scale = shape * max(width, 1.25 * MIN_WIDTH)
+def _place(middle: float, width: float, shape: float, least_width: float) -> tuple[float, ...]:
+    scale = shape * max(width, _NARROWEST_START)
     early, late = np.exp(_LOG_ODDS / shape)
-    spare_width = (scale - shape * MIN_WIDTH) * (late - early)
+    spare_width = (scale - shape * least_width) * (late - early)
     return spare_width, shape, middle - scale * (1 - early), np.log(_TYPICAL_SHIFT)
 
 

@@ -23,10 +23,12 @@ from pycovid.models.waves.family import Family, mixture_trend
 from pycovid.models.waves.problem import WaveProblem
 from pycovid.models.waves.search import Search
 from pycovid.sampling.engines.embedded import Density, Mode
+from pycovid.sampling.nuts import Care
 from pycovid.series.window import refuse_monthly
 
 _D_TOLERANCE = 1e-4
 _D_ROUNDS = 200
+_CARE = Care(target_acceptance=0.6)
 
 
 class WaveModel(TrendModel):
@@ -59,8 +61,12 @@ class WaveModel(TrendModel):
         plan = Plan(
             density=search.density(waves),
             modes=search.modes[waves],
-            constants={"total": np.array(problem.total)},
+            constants={
+                "total": np.array(problem.total),
+                "rounding": np.array(problem.settings["rounding"]),
+            },
             selection=search.table(),
+            care=_CARE,
             max_gradients=int(np.clip(7e8 / (problem.days * waves), 100_000, 600_000)),
         )
         if options.d_method == "alternate":
@@ -69,9 +75,11 @@ class WaveModel(TrendModel):
         return plan
 
     def trend(self, values: Arrays, constants: Arrays, days: int, order: int) -> list[Floats]:
+        rounding = float(constants["rounding"])
+
         def block(rows: slice) -> list[Floats]:
             some = {name: values[name][rows] for name in self.dimensions}
-            shares = mixture_trend(self._family, some, days, order)
+            shares = mixture_trend(self._family, some, days, order, rounding)
             return [constants["total"] * share for share in shares]
 
         return in_blocks(block, len(values["weight"]))

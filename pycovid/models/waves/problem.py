@@ -9,7 +9,9 @@ from pycovid.arrays import Floats
 from pycovid.models.observation.reports import find_silent_days
 from pycovid.models.options import FitOptions
 from pycovid.models.waves.families import FAMILIES
-from pycovid.models.waves.family import MIN_WIDTH, Family, Values, mixture_trend
+from pycovid.models.waves.family import Family, Values, mixture_trend
+from pycovid.models.waves.guards import OURS, PAPERS
+from pycovid.models.waves.opening import NO_OPENING_DATA, opening_data
 from pycovid.sampling.engines.base import Target
 from pycovid.sampling.engines.embedded import Density
 from pycovid.series.counts import CountSeries
@@ -17,6 +19,7 @@ from pycovid.series.counts import CountSeries
 SOFTNESS = 0.02
 NOTABLE_SHARE = 0.05  # of days
 _NOISE_COORDINATES = 4
+_LEAST_NOISE = 12**-0.5  # the error of a whole number; without it the likelihood has no bound
 
 
 def count_batch_days(series: CountSeries, day_zero: int) -> int:
@@ -32,10 +35,9 @@ def _noise_floor(series: CountSeries, day_zero: int) -> float:
     to touch a few points, which shatters the posterior into modes.
     """
     daily = series.evened()[day_zero:]
-    rounding = 12**-0.5
     peak = np.convolve(daily, np.ones(7) / 7).max()
     counting = np.sqrt(max(daily.mean(), 0)) if count_batch_days(series, day_zero) else 0
-    return float(max(rounding, 0.003 * peak, counting))
+    return float(max(_LEAST_NOISE, 0.003 * peak, counting))
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +51,7 @@ class WaveProblem:
 
     @classmethod
     def prepare(cls, series: CountSeries, day_zero: int, options: FitOptions) -> "WaveProblem":
-        family = FAMILIES[options.model]
+        family, guards = FAMILIES[options.model], PAPERS if options.paper_priors else OURS
         daily = series.evened()
         # With a late start, the deaths long before it are no part of these waves.
         earlier = np.clip(series.before + daily[:day_zero].sum(), 0, options.threshold)
@@ -57,21 +59,18 @@ class WaveProblem:
 
         priors = {**family.priors, **options.priors}
         low, high = priors["noise"]
-        floor = _noise_floor(series, day_zero)
+        floor = _noise_floor(series, day_zero) if guards.floors_noise else _LEAST_NOISE
         priors["noise"] = (max(low, min(floor / total, high / 2)), high)
-        level = max(daily[max(day_zero - 3, 0) : day_zero + 4].mean(), 0.5)
-        # A series that opens at the threshold says little of how many deaths came before.
-        shows_start = day_zero >= 5 and earlier >= 3
-        for name, reported, doubt in (
-            ("first_day", level, 1),
-            ("earlier", earlier, 1) if shows_start else ("earlier", 7 * level, 4),
-        ):
-            multiple, spread = priors[name]
-            priors[name] = (np.log(multiple * reported / total), doubt * spread)
-        settings = {f"prior_{name}": np.array(pair, float) for name, pair in priors.items()} | {
+        opening = NO_OPENING_DATA
+        if guards.holds_opening:
+            opening = opening_data(daily, day_zero, earlier, total, priors)
+        settings = {
+            **{f"prior_{name}": np.array(pair, float) for name, pair in priors.items()},
+            **opening,
             "prior_weight": float(priors["weight"][0]),
             "penalty": float(family.penalty if options.penalty is None else options.penalty),
-            "min_width": MIN_WIDTH,
+            "min_width": guards.min_width,
+            "rounding": guards.rounding,
             "softness": SOFTNESS,
             "fixed_remaining": -1.0,
         }
@@ -99,11 +98,13 @@ class WaveProblem:
     def trend(self, values: Values) -> Floats:
         """The trend at one point, in shares."""
         one_draw = {name: value[None] for name, value in values.items()}
-        return mixture_trend(self.family, one_draw, self.days, 0)[0][0]
+        return mixture_trend(self.family, one_draw, self.days, 0, self.settings["rounding"])[0][0]
 
     def wave(self, middle: float, width: float, shape: float, share: float) -> Floats:
         """The sampled coordinates of a wave that holds `share` of the deaths."""
-        spare_width, shape, position, *own = self.family.place(middle, width, shape)
+        spare_width, shape, position, *own = self.family.place(
+            middle, width, shape, self.settings["min_width"]
+        )
         seen = max(share, 1e-4)
         return np.array([np.log(spare_width), np.log(shape), position / 10, np.log(seen), *own])
 

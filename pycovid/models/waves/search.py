@@ -10,6 +10,7 @@ from pycovid.errors import FitError
 from pycovid.models.waves import starts
 from pycovid.models.waves.problem import WaveProblem
 from pycovid.sampling.engines.embedded import Density, Mode
+from pycovid.series.describe import counted
 
 _HEAT_ITERATIONS = 50
 _FINALISTS = 4
@@ -43,7 +44,7 @@ class Search:
 
     def explore(self, waves: int) -> None:
         """Search with `waves` waves, building on the modes with one fewer."""
-        self._progress(f"searching with {waves} wave{'s' * (waves > 1)}")
+        self._progress(f"searching with {counted(waves, 'wave')}")
         points = starts.from_data(self.problem, waves, 6, self._rng)
         for simpler in self.modes.get(waves - 1, [])[:1]:
             points += starts.with_one_more(self.problem, simpler, 4)
@@ -95,8 +96,8 @@ class Search:
     def found(self, waves: int) -> int:
         if waves not in self.modes:
             raise FitError(
-                f"No mixture of {waves} {self.problem.family.name} wave(s) could be fitted to "
-                "this series. Try `model='counts'`."
+                f"No {self.problem.family.name} mixture of {counted(waves, 'wave')} could be "
+                "fitted to this series. Try `model='counts'`."
             )
         return waves
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pycovid.arrays import Floats
-from pycovid.models.waves.family import MIN_WIDTH, Family, Values
+from pycovid.models.waves.family import Family, Values
 
 
 def _curve(age: Floats, wave: Values, order: int) -> list[Floats]:
@@ -23,12 +23,12 @@ def _curve(age: Floats, wave: Values, order: int) -> list[Floats]:
     return curves
 
 
-def _place(middle: float, width: float, shape: float) -> tuple[float, ...]:
+def _place(middle: float, width: float, shape: float, least_width: float) -> tuple[float, ...]:
     # The prior holds every onset near day 0, so the middle and width decide the shape.
     onset = -4.0
     scale = max(middle - onset, 0) + width
     shape = max(scale / (1.6 * width), 1.3)
-    return max(scale / shape - MIN_WIDTH, 0.5), shape, onset
+    return max(scale / shape - least_width, 0.5), shape, onset
 
 
 WEIBULL = Family(

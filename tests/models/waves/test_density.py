@@ -56,9 +56,9 @@ def papers_parameters(problem, density, point):
     return np.concatenate(by_wave + rest)
 
 
-def papers_log_posterior(model, values, y, shape_prior, penalty, first_day, earlier):
+def papers_log_posterior(model, values, y, shape_prior, penalty, rounding, opening):
     a, b, c, d = (values[name] for name in ("scale", "shape", "onset", "remaining"))
-    age = np.logaddexp(0, 2 * (np.arange(len(y) + 1)[:, None] - 0.5 - c)) / 2
+    age = rounding * np.logaddexp(0, (np.arange(len(y) + 1)[:, None] - 0.5 - c) / rounding)
 
     def gamma(x, shape, rate):
         return stats.gamma.logpdf(x, shape, scale=1 / rate).sum()
@@ -74,8 +74,11 @@ def papers_log_posterior(model, values, y, shape_prior, penalty, first_day, earl
     prior += gamma(b, *shape_prior) + gamma(d, 1, 3) + stats.beta.logpdf(values["stay"], 2, 2).sum()
     prior += stats.dirichlet.logpdf(values["weight"], np.full(len(a), 2))
     prior -= penalty * np.mean((np.cumsum(y) - np.cumsum(trend)) ** 2)
-    prior += stats.norm.logpdf(np.log(trend[0]), np.log(first_day), 0.5)
-    prior += stats.norm.logpdf(np.log((1 + d) * cdf[0] @ values["weight"]), np.log(earlier), 1.6)
+    if opening:
+        earlier, steps = (1 + d) * cdf[0] @ values["weight"], np.diff(np.log(trend[:11]))
+        prior += stats.norm.logpdf(np.log(trend[0]), opening["prior_first_day"][0], 0.5)
+        prior += stats.norm.logpdf(np.log(earlier), opening["prior_earlier"][0], 1.6)
+        prior += stats.norm.logpdf(steps, opening["early_growth"], opening["early_growth_sd"]).sum()
     return prior + forward_filter(y - trend, values["noise"], values["stay"])
 
 
@@ -84,7 +87,9 @@ def papers_log_posterior(model, values, y, shape_prior, penalty, first_day, earl
     [
         ("mll", {}, (2.44, 0.54), 10_000),
         ("mll", {"priors": {"shape": (5, 2)}, "penalty": 300}, (5, 2), 300),
+        ("mll", {"paper_priors": True}, (2.44, 0.54), 10_000),
         ("weibull", {}, (4, 1), 0),
+        ("weibull", {"paper_priors": True}, (4, 1), 0),
     ],
 )
 def test_log_density_has_the_papers_priors_and_the_right_jacobian(
@@ -109,8 +114,7 @@ def test_log_density_has_the_papers_priors_and_the_right_jacobian(
             series.counts / total,
             shape_prior,
             penalty,
-            first_day=series.counts[:4].mean() / total,
-            earlier=7 * series.counts[:4].mean() / total,
+            *((0.5, None) if "paper_priors" in options else (2, problem.settings)),
         )
         gaps.append(density.value_and_gradient(point)[0] - expected)
     assert np.ptp(gaps) < 1e-4

@@ -124,7 +124,7 @@ def _baseline(series: CountSeries) -> dict[str, float]:
     inits = model.unconstrain({name: value.tolist() for name, value in start.items()})
     draws = model.sample(chains=BASELINE_CHAINS, inits=inits, parallel_chains=1, refresh=0)
     values = gather(draws.names, np.concatenate(draws.draws()))
-    trend = mixture_trend(problem.family, values, problem.days, 1)
+    trend = mixture_trend(problem.family, values, problem.days, 1, problem.settings["rounding"])
     watched = np.hstack([trend[0], growth_rate(trend)])
     checks = diagnose(watched.reshape(BASELINE_CHAINS, -1, watched.shape[-1]))
     seconds = time.process_time() - began
@@ -144,7 +144,7 @@ def _quick_error(full: Fit, quick: Fit) -> dict[str, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--out", type=Path, default=Path("out/bench"))
+    parser.add_argument("--out", type=Path, default=Path("out/bench-sampler"))
     parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
