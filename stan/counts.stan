@@ -15,6 +15,11 @@ data {
   vector[2] prior_drop;                       // normal
   vector[2] start_spread;                     // of the first growth rate, and of its first change
 
+  // How far each early coefficient makes up for a change in the opening, to keep to the reports.
+  int<lower=1> early;
+  vector[early] knot_day;
+  matrix[early, early] absorbed;
+
   // Sudden turns in growth near the end. Each comes as its effect on the log trend.
   vector[days] held_turn;                     // one whose size is given
   int<lower=0> turns;                         // those whose size is sought
@@ -34,7 +39,7 @@ transformed data {
   #include observation/transformed_data.stan
 }
 parameters {
-  vector[K] coefficient;
+  vector[K] level;                            // the coefficients, plus what they have `absorbed`
   real drop_tenths;
   real slowdown_tens;
   real log_duration;
@@ -42,14 +47,16 @@ parameters {
   real log_roughness;
   vector[turns] turn;
 }
-transformed parameters {
+model {
   real drop = drop_tenths / 10;
   real slowdown_day = 10 * slowdown_tens;
   real slowdown_duration = 1.5 + exp(log_duration);
   real roughness = exp(log_roughness);
   #include observation/transformed_parameters.stan
-}
-model {
+
+  // A shift with no Jacobian, which straightens a curved ridge between the spline and the opening.
+  vector[early] shift = absorbed * slowdown(knot_day, drop, slowdown_day, slowdown_duration);
+  vector[K] coefficient = level - append_row(shift, rep_vector(0, K - early));
   vector[days] log_trend = spline(coefficient, basis, covering)
                            + slowdown(day, drop, slowdown_day, slowdown_duration) + held_turn;
   if (turns > 0) {

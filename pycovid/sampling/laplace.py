@@ -1,15 +1,16 @@
 """Laplace's approximation around a mode, over some coordinates while the rest are held."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from pycovid.arrays import Floats, Ints
+from pycovid.arrays import Bools, Floats, Ints
 from pycovid.sampling.engines.embedded import Density
+from pycovid.sampling.hessian import minus_hessian
 
 _FLATTEST = 0.1  # curvature allowed along a direction that looks flat
-_STEP = 1e-5
 _MOST_ITERATIONS = 300
 _LENGTHS = 0.3 ** np.arange(12)  # of a step, tried in turn
 
@@ -25,7 +26,7 @@ class Peak:
     def covariance(self) -> Floats:
         return np.asarray(np.linalg.inv(self.curvature), float)
 
-    @property
+    @cached_property
     def log_evidence(self) -> float:
         return self.log_density - 0.5 * float(np.linalg.slogdet(self.curvature / (2 * np.pi))[1])
 
@@ -36,21 +37,30 @@ class Peak:
         return points
 
 
-def curvature_at(density: Density, point: Floats, free: Ints) -> Floats:
+def curvature_at(
+    density: Density, point: Floats, free: Ints, coupled: Bools | None = None
+) -> Floats:
     """Minus the Hessian over the `free` coordinates, made positive definite."""
-    slope = density.value_and_gradient(point)[1]
-    moved = np.tile(point, (len(free), 1))
-    moved[np.arange(len(free)), free] += _STEP
-    change = (slope - np.array([density.value_and_gradient(row)[1] for row in moved]))[:, free]
-    values, vectors = np.linalg.eigh((change + change.T) / (2 * _STEP))
+    curvature = minus_hessian(density, point, free, coupled)
+    with suppress(np.linalg.LinAlgError):  # it mostly needs no mending, which is quick to tell
+        np.linalg.cholesky(curvature - _FLATTEST * np.eye(len(free)))
+        return curvature
+    values, vectors = np.linalg.eigh(curvature)
     return vectors * np.maximum(np.abs(values), _FLATTEST) @ vectors.T
 
 
-def find_peak(density: Density, start: Floats, free: Ints, like: Peak | None = None) -> Peak:
+def find_peak(
+    density: Density,
+    start: Floats,
+    free: Ints,
+    like: Peak | None = None,
+    coupled: Bools | None = None,
+) -> Peak:
     """Climb from `start`. `like` is a similar peak, whose free coordinates begin with these."""
-    guess = like.curvature[: len(free), : len(free)] if like else curvature_at(density, start, free)
+    own = len(free)
+    guess = like.curvature[:own, :own] if like else curvature_at(density, start, free, coupled)
     point, height = climb(density, start, free, guess)
-    return Peak(point, free, height, curvature_at(density, point, free))
+    return Peak(point, free, height, curvature_at(density, point, free, coupled))
 
 
 def climb(density: Density, start: Floats, free: Ints, curvature: Floats) -> tuple[Floats, float]:
@@ -75,8 +85,8 @@ def climb(density: Density, start: Floats, free: Ints, curvature: Floats) -> tup
             break
         step, change = length * direction, (slope - new_slope)[free]
         if (bend := step @ change) > 1e-12:
-            pulled = inverse @ change
-            cross = np.outer(pulled, step / bend)
-            inverse += (bend + change @ pulled) / bend**2 * np.outer(step, step) - cross - cross.T
+            pulled, along = inverse @ change, step / bend
+            pair = np.array([along, (bend + change @ pulled) / 2 * along - pulled])
+            inverse += pair.T @ pair[::-1]
         point, height, slope = trial, higher, new_slope
     return point, height

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg.lapack import dposv
 
 from pycovid.arrays import Floats
-from pycovid.models.counts.curve import TAILS, growth_shocks, opening, spline
+from pycovid.models.counts.curve import TAILS, growth_shocks
 from pycovid.models.counts.problem import CountProblem
 
 _BURN_IN = 30
@@ -25,16 +25,18 @@ def approximate_points(
     Everything but the prior on the shocks is taken to be Gaussian. The shocks are drawn first, and
     the rest follows them as it does in Laplace's approximation.
     """
-    to_shocks = growth_shocks(np.eye(len(curvature))[: problem.knots], problem.spacing)
+    nudged = mode + _NUDGE * np.eye(len(mode) + 1, len(mode), -1)[:-1]
+    near = growth_shocks(problem.values(nudged)["coefficient"].T, problem.spacing)
+    at_mode, to_shocks = near[:, 0], (near[:, 1:] - near[:, :1]) / _NUDGE
     root = np.linalg.inv(np.linalg.cholesky(curvature))
     whitened = root @ to_shocks.T
     precision: Floats = np.linalg.inv(whitened.T @ whitened)
     shocks, log_roughness = _draw_shocks(
-        to_shocks @ mode[:-1], precision, mode[-1], problem.data["prior_roughness"], count, rng
+        at_mode, precision, mode[-1], problem.priors["prior_roughness"], count, rng
     )
-    points = mode[:-1] + rng.standard_normal((count, len(root))) @ root
-    points += (shocks - points @ to_shocks.T) @ precision @ whitened.T @ root
-    return _straightened(problem, mode, np.column_stack([points, log_roughness]))
+    moves = rng.standard_normal((count, len(root))) @ root
+    moves += (shocks - at_mode - moves @ to_shocks.T) @ precision @ whitened.T @ root
+    return np.column_stack([mode[:-1] + moves, log_roughness])
 
 
 def _draw_shocks(
@@ -73,17 +75,3 @@ def _draw_shocks(
         chosen[sweep] = (odds[sweep] - (TAILS + 1) / 2 * np.log(spreads).sum(axis=1)).argmax()
         weights = chi_squares[sweep] / spreads[chosen[sweep]]
     return shocks[_BURN_IN:], grid[chosen[_BURN_IN:]]
-
-
-def _straightened(problem: CountProblem, mode: Floats, points: Floats) -> Floats:
-    """The spline makes up for the opening only as far as that is linear. Let it do the rest."""
-
-    def opening_at(points: Floats) -> Floats:
-        return opening(problem.values(points), problem.days, 0)[0]
-
-    at_mode = opening_at(mode[None])
-    linear = at_mode + (opening_at(mode + _NUDGE * (points - mode)) - at_mode) / _NUDGE
-    basis = spline(np.eye(problem.knots), problem.spacing)(problem.days - problem.days[0])
-    normal = basis.T @ basis + 1e-4 * np.eye(problem.knots)
-    points[:, : problem.knots] += (linear - opening_at(points)) @ basis @ np.linalg.inv(normal)
-    return points

@@ -11,9 +11,12 @@ from pycovid.models.counts.turns import scan_turns
 from pycovid.models.observation.process import REPORTING_DIMENSIONS, Reporting, draw_reports
 from pycovid.models.observation.review import check_unused_options, review_reports, some_draws
 from pycovid.models.protocol import Arrays, Dimensions, Findings, Plan, Task, TrendModel
-from pycovid.sampling.engines.embedded import Mode
+from pycovid.sampling.engines.embedded import Density, Mode
+from pycovid.sampling.metric import metric_from_draws
+from pycovid.sampling.nuts import Care
 
-_QUICK_DRAWS, _METRIC_DRAWS = 200, 2000
+_QUICK_DRAWS, _METRIC_DRAWS = 200, 800
+_CARE = Care(warmup=20, target_acceptance=0.7, max_depth=5, first_draws=150)
 
 
 class CountModel(TrendModel):
@@ -39,22 +42,22 @@ class CountModel(TrendModel):
         smooth = choose_smoothness(scan, may_refine=task.constants is None)
         if smooth.steps or smooth.problem is not problem:
             problem, scan = smooth.problem, smooth.scan()
-        points = scan.approximate(
-            _QUICK_DRAWS if task.options.quick else _METRIC_DRAWS,
-            np.random.default_rng(task.options.seed + 1),
-        )
+        rng = np.random.default_rng([task.options.seed, 1])
+        points = scan.approximate(_QUICK_DRAWS if task.options.quick else _METRIC_DRAWS, rng)
+        density = problem.density(held=scan.day_and_size(scan.best))
 
         def finish(points: Floats) -> Arrays:
             return scan.spread_out(points, np.random.default_rng(task.options.seed))
 
         evidence = pd.Series(smooth.evidence, name="log_evidence").rename_axis("roughness")
         return Plan(
-            density=problem.density(held=scan.day_and_size(scan.best)),
+            density=density,
             modes=[Mode(scan.point(scan.best), scan.whole.log_density, {})],
             constants=problem.constants,
             selection=evidence.to_frame(),
             max_gradients=200_000,
-            covariance=np.cov(points, rowvar=False),
+            covariance=None if task.options.quick else _first_metric(density, points),
+            care=_CARE,
             variables=finish,
             approximation=points,
         )
@@ -82,6 +85,14 @@ class CountModel(TrendModel):
         days = len(dates) + np.arange(float(days_ahead))
         trend = future_trend(values, days, origin, spacing, rng)
         return draw_reports(trend, values, dates[-1] + pd.Timedelta(days=1), rng)
+
+
+def _first_metric(density: Density, points: Floats) -> Floats:
+    """Heavy tails make the points' covariance too wide to step by. Their gradients narrow it."""
+    metric = np.cov(points, rowvar=False) + 1e-10 * np.eye(density.size)
+    for half in (points[::2], points[1::2]):
+        metric = metric_from_draws(density, half, metric)
+    return metric
 
 
 def count_waves(daily: Floats) -> int:

@@ -8,8 +8,16 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from pycovid.arrays import Floats, Ints
-from pycovid.models.counts.curve import DEGREE, TURN_ONSET, spline, spline_trend, turn_shape
+from pycovid.arrays import Bools, Floats, Ints
+from pycovid.models.counts.curve import (
+    DEGREE,
+    TURN_ONSET,
+    growth_shocks,
+    opening,
+    spline,
+    spline_trend,
+    turn_shape,
+)
 from pycovid.models.counts.hypotheses import Turn, possible_turns
 from pycovid.models.observation.process import REPORTING_PRIORS, Reporting
 from pycovid.models.priors import Priors
@@ -21,6 +29,8 @@ from pycovid.sampling.laplace import Peak, find_peak
 WEEKLY, FINE = 7, 3  # days between knots
 COUNT_PRIORS: Priors = {"roughness": (0.0065, 0.5), **REPORTING_PRIORS, "drop": (0.15, 0.15)}
 _OPENING = 3  # parameters
+_OPENING_OVER = 120  # a day by which it nearly always is
+_USUAL_NOISE = 0.1  # the variance of a day's log count, beyond Poisson noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,25 +64,56 @@ class CountProblem:
         return origin + np.arange(float(self.pieces * self.spacing))
 
     @property
+    def knot_days(self) -> Floats:
+        """The middle of each of the spline's basis functions."""
+        return self.days[0] + self.spacing * (np.arange(self.knots) - (DEGREE - 1) / 2)
+
+    @property
     def constants(self) -> Arrays:
         return {"origin": np.array(self.days[0]), "spacing": np.array(float(self.spacing))}
 
     @cached_property
-    def data(self) -> dict[str, Any]:
+    def priors(self) -> Arrays:
         priors = {**COUNT_PRIORS, **self.reporting.task.options.priors}
         median, spread = priors["roughness"]
         # Fine knots are for a series that weekly ones cannot follow, so less is assumed of it.
         # They can follow an opening too, and a second way to draw one would slow the sampler.
         is_fine = self.spacing < WEEKLY
         return {
+            "prior_roughness": np.array([3 * median, 2 * spread] if is_fine else [median, spread]),
+            "prior_drop": np.array((0, 0.002) if is_fine else priors["drop"], float),
+            "start_spread": np.array([0.3, 0.08] if is_fine else [0.04, 0.015]),
+        }
+
+    @cached_property
+    def absorbed(self) -> Floats:
+        """How the early coefficients would answer a change in the opening, in a Gaussian smoother.
+
+        It only sets the sampler's coordinates, so it can be rough.
+        """
+        rate = np.interp(self.knot_days, self.days, self._rough_trend)
+        is_seen = self.knot_days > self.days[0] - self.spacing / 2
+        known = np.diag(is_seen * self.spacing / (1 / rate + _USUAL_NOISE))
+        each = np.eye(self.knots)
+        growth = np.diff(each[:3], axis=0) / self.spacing
+        start = np.diff(growth, axis=0, prepend=0) / self.priors["start_spread"][:, None]
+        shocks = growth_shocks(each, self.spacing) / (1.3 * self.priors["prior_roughness"][0])
+        smoother = np.linalg.solve(known + start.T @ start + shocks.T @ shocks, known)
+        early = np.count_nonzero(self.knot_days < _OPENING_OVER)
+        return np.asarray(smoother[:early, :early].round(5), float)
+
+    @cached_property
+    def data(self) -> dict[str, Any]:
+        return {
             "pieces": self.pieces,
             "spacing": self.spacing,
             "order": DEGREE + 1,
             "basis": spline(np.eye(DEGREE + 1), self.spacing)(np.arange(self.spacing)),
             "day": self.days,
-            "prior_roughness": np.array([3 * median, 2 * spread] if is_fine else [median, spread]),
-            "prior_drop": np.array((0, 0.002) if is_fine else priors["drop"], float),
-            "start_spread": np.array([0.3, 0.08] if is_fine else [0.04, 0.015]),
+            "early": len(self.absorbed),
+            "knot_day": self.knot_days[: len(self.absorbed)],
+            "absorbed": self.absorbed,
+            **self.priors,
             **self.reporting.stan_data(len(self.days)),
         }
 
@@ -97,6 +138,27 @@ class CountProblem:
         """One density serves every search, which holds the roughness and the turns it rules out."""
         return self.density(self.turns)
 
+    @cached_property
+    def coupled(self) -> Bools:
+        """The pairs of coordinates of `with_turns` that share a report or a term of the prior."""
+        reporting, knot = self.reporting, np.arange(self.knots)
+        first, last = (
+            day[:, None] - reporting.first_day
+            for day in (reporting.used.first, reporting.used.last)
+        )
+        on_knot = (knot >= first // self.spacing) & (knot <= last // self.spacing + DEGREE)
+        seasonal = np.arange(reporting.seasons)
+        season = np.append(seasonal.repeat(7), seasonal)  # of each weekday, then each variation
+        in_season = (season >= reporting.season_of(first)) & (season <= reporting.season_of(last))
+        touched = np.hstack([on_knot, in_season]).astype(np.float32)
+        shared = touched.T @ touched > 0
+        shared[: self.knots, : self.knots] |= np.abs(knot - knot[:, None]) < DEGREE
+        shared[self.knots :, self.knots :] |= np.abs(season - season[:, None]) <= 1
+        coupled = np.ones(2 * [self.size + len(self.turns)], bool)
+        local = np.append(knot, self.knots + _OPENING + np.arange(len(season)))
+        coupled[np.ix_(local, local)] = shared
+        return coupled
+
     def peak(self, roughness: float, hypothesis: int = 0, like: Peak | None = None) -> Peak:
         """The peak of `with_turns` with no turn, or with the one of that number, from 1."""
         start = np.zeros(self.with_turns.size)
@@ -106,24 +168,22 @@ class CountProblem:
         if hypothesis:
             free = np.append(free, self.size - 1 + hypothesis)
             start[free[-1]] = like.point[free[-1]] if like else 0
-        return find_peak(self.with_turns, start, free, like)
+        return find_peak(self.with_turns, start, free, like, self.coupled)
 
     def start(self, roughness: float) -> Floats:
         """A point near the mode with no turn, from a robust smoothing of the data."""
-        rate = self.reporting.rough_trend(len(self.days))
-        level = np.log(gaussian_filter1d(rate, 4 * self.spacing / WEEKLY, mode="nearest") + 0.2)
-        drop, time, duration = self.data["prior_drop"][0], 10.0, 4.5
-        level += drop * duration * np.logaddexp(0, (time - self.days) / duration)
-        centres = self.spacing * (np.arange(self.knots) - (DEGREE - 1) / 2)
-        at_knots = np.interp(centres, np.arange(len(level)), level)
-        return np.concatenate(
-            [
-                gaussian_filter1d(at_knots, 1, mode="nearest"),
-                [10 * drop, time / 10, np.log(duration - 1.5)],
-                self.reporting.start(),
-                [np.log(roughness)],
-            ]
-        )
+        rate = gaussian_filter1d(self._rough_trend, 4 * self.spacing / WEEKLY, mode="nearest")
+        point = np.zeros(self.size)
+        point[self.knots :] = [
+            *(10 * self.priors["prior_drop"][0], 1.0, np.log(3)),
+            *self.reporting.start(),
+            np.log(roughness),
+        ]
+        values = self.values(point[None])
+        level = np.log(rate) - opening(values, self.days, 0)[0][0]
+        wanted = gaussian_filter1d(np.interp(self.knot_days, self.days, level), 1, mode="nearest")
+        point[: self.knots] = wanted - values["coefficient"][0]
+        return point
 
     def recent_coordinates(self, days: int) -> Ints:
         """Those of a point with no turn that the last `days` days can move."""
@@ -139,11 +199,16 @@ class CountProblem:
     def values(self, points: Floats) -> Arrays:
         """The model's variables, but for the turn, at (draw, coordinate) points with no turn."""
         drop, time, duration = points[:, self.knots : self.knots + _OPENING].T
-        return {
-            "coefficient": points[:, : self.knots],
+        slowdown = {
             "drop": drop / 10,
             "slowdown_day": 10 * time,
             "slowdown_duration": 1.5 + np.exp(duration),
+        }
+        coefficient, early = points[:, : self.knots].copy(), len(self.absorbed)
+        coefficient[:, :early] -= opening(slowdown, self.knot_days[:early], 0)[0] @ self.absorbed.T
+        return {
+            "coefficient": coefficient,
+            **slowdown,
             "roughness": np.exp(points[:, -1]),
             **self.reporting.values(points[:, self.knots + _OPENING : -1]),
         }
@@ -151,3 +216,7 @@ class CountProblem:
     def trend(self, values: Arrays) -> Floats:
         """By draw, from the first day of the reporting process."""
         return spline_trend(values, self.days, self.days[0], self.spacing, 0)[0]
+
+    @cached_property
+    def _rough_trend(self) -> Floats:
+        return self.reporting.rough_trend(len(self.days)) + 0.2

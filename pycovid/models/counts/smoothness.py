@@ -42,7 +42,7 @@ class Smoothness:
 
 
 def usual_roughness(problem: CountProblem) -> float:
-    return float(problem.data["prior_roughness"][0])
+    return float(problem.priors["prior_roughness"][0])
 
 
 def choose_smoothness(scan: TurnScan, *, may_refine: bool = True) -> Smoothness:

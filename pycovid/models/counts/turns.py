@@ -52,7 +52,7 @@ class TurnScan:
             return self.steady
         recent = self.peaks[self.best]
         free = np.append(self.steady.free, recent.free[-1])
-        return find_peak(self.problem.with_turns, recent.point, free)
+        return find_peak(self.problem.with_turns, recent.point, free, coupled=self.problem.coupled)
 
     def point(self, hypothesis: int) -> Floats:
         """Its mode, without the turn."""
@@ -122,7 +122,7 @@ def _peaks(problem: CountProblem, steady: Peak) -> list[Peak]:
     sizes = np.arange(problem.size, density.size)
     joint, own = np.append(free, sizes), np.arange(len(free))
     blocks = [np.ix_(*2 * [np.append(own, len(own) + turn)]) for turn in range(len(sizes))]
-    near = curvature_at(density, steady.point, joint)
+    near = curvature_at(density, steady.point, joint, problem.coupled)
     modes: list[tuple[Floats, float]] = []
     for size, block in zip(sizes, blocks, strict=True):
         start = steady.point
@@ -136,7 +136,7 @@ def _peaks(problem: CountProblem, steady: Peak) -> list[Peak]:
     peaks = [Peak(steady.point, free, steady.log_density, near[np.ix_(own, own)])]
     clear = steady.log_density + _CLEAR_GAIN
     best, height = max(modes, key=lambda mode: mode[1], default=(steady.point, -np.inf))
-    far = curvature_at(density, best, joint) if height > clear else near
+    far = curvature_at(density, best, joint, problem.coupled) if height > clear else near
     for size, block, (point, height) in zip(sizes, blocks, modes, strict=True):
         curvature = (far if height > clear else near)[block]
         peaks.append(Peak(point, np.append(free, size), height, curvature))

@@ -68,15 +68,15 @@ class Reporting:
     def seasons(self) -> int:
         return max(round(self.length / _SEASON), 1)
 
-    @property
-    def season_of_reports(self) -> Ints:
-        return self._weekday_slots(self.length)[self.used.last - self.first_day] // 7
+    def season_of(self, day: Ints) -> Ints:
+        """From 0, for days counted from `first_day`."""
+        return np.minimum(day * self.seasons // self.length, self.seasons - 1)
 
     def stan_data(self, days: int) -> dict[str, Any]:
         """What stan/observation/data.stan declares, for a trend of `days` days."""
         used = self.used
         share, doubt = self.ending.share[self.is_used], self.ending.doubt[self.is_used]
-        traits = np.column_stack([self.season_of_reports, used.spans, doubt])
+        traits = np.column_stack([self.season_of(used.last - self.first_day), used.spans, doubt])
         kinds, kind = np.unique(traits, axis=0, return_inverse=True)
         priors = {**REPORTING_PRIORS, **self.task.options.priors}
         return {
@@ -134,8 +134,8 @@ class Reporting:
 
     def _weekday_slots(self, days: int) -> Ints:
         day = np.arange(days)
-        season = np.minimum(day * self.seasons // self.length, self.seasons - 1)
-        return 7 * season + (day + self.first_day + self.task.series.first_date.weekday()) % 7
+        weekday = (day + self.first_day + self.task.series.first_date.weekday()) % 7
+        return 7 * self.season_of(day) + weekday
 
 
 def draw_reports(

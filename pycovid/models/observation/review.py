@@ -46,7 +46,8 @@ def review_reports(
 def _is_outlier(reporting: Reporting, values: Arrays, trend: Floats) -> Bools:
     used, data = reporting.used, reporting.stan_data(trend.shape[1])
     mean = reporting.expectation(values, trend)(used.first, used.last) * np.exp(data["log_share"])
-    size = values["dispersion"][:, reporting.season_of_reports] * used.spans
+    season = reporting.season_of(used.last - reporting.first_day)
+    size = values["dispersion"][:, season] * used.spans
     odds = data["log_stray"] - log_negative_binomial(used.counts, mean, size)
     chance = expit(odds + logit(values["outlier_share"][:, None])).mean(axis=0)
     return (chance > 0.5) & (data["trusted"] == 0)

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from pycovid.models.observation.process import Reporting
 from pycovid.models.options import FitOptions
 from pycovid.models.protocol import Task
 from pycovid.results.fitting import fit_series
+from pycovid.sampling.hessian import minus_hessian
 from pycovid.series.completeness import Completeness
 
 DAY = np.arange(196)
@@ -101,7 +103,8 @@ def test_log_density_matches_scipy():
     season = 2 * DAY // len(DAY)
 
     def expected_density(point):
-        v = values_at(density, point)
+        v = {name: one[0] for name, one in problem.values(point[None, :-1]).items()}
+        v |= values_at(density, point)
         knots = 7.0 * np.arange(-4, len(v["coefficient"]) + 1)
         width = v["slowdown_duration"]
         opening = -v["drop"] * width * np.logaddexp(0, (v["slowdown_day"] - DAY) / width)
@@ -143,3 +146,20 @@ def test_log_density_matches_scipy():
     )
     gaps = [density.value_and_gradient(point)[0] - expected_density(point) for point in points]
     assert np.ptp(gaps) < 1e-4
+
+
+@pytest.mark.parametrize(("spacing", "every"), [(7, 1), (3, 1), (7, 30)])
+def test_the_curvature_from_few_gradients_is_the_whole_hessian(spacing, every):
+    day = np.arange(720)
+    silent = day % every != every - 1
+    counts = in_batches(overdispersed(lambda day: 80 + 50 * np.sin(day / 40), len(day)), silent)
+    series = series_of(np.where(silent, np.nan, counts), spans=np.where(silent, 0, every))
+    task = Task(series, 0, len(day), FitOptions(model="counts"), print)
+    problem = CountProblem(Reporting.of(task), spacing)
+    density, free = Mock(wraps=problem.with_turns), np.arange(problem.with_turns.size)
+    point = np.pad(problem.start(0.01), (0, len(problem.turns)))
+    found = minus_hessian(density, point, free, problem.coupled)
+    whole = problem.with_turns.curvature(point, 1e-6)
+    scale = np.sqrt(np.abs(np.outer(whole.diagonal(), whole.diagonal()))) + 1
+    assert np.abs((found - whole) / scale).max() < 0.01
+    assert density.value_and_gradient.call_count < len(free) / 2
