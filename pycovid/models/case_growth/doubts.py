@@ -4,15 +4,37 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pycovid.arrays import Floats
 from pycovid.flags import Flag
 from pycovid.models.case_growth.model import Draws, typical_growth
 from pycovid.models.case_growth.sample import GrowthSample
+from pycovid.spelling import counted
 
 _RECENT_REPORTS = 7
 _MISFIT_RATIO = 1.3
+# Chance in the draws can move a band's upper end, the 97.5% quantile, about this far either way.
+_AROUND_THE_TOP = (0.95, 0.99)
+_UNSTABLE_RATIO = 2.0
 
 
-def find_doubts(sample: GrowthSample, draws: Draws) -> Iterator[Flag]:
+def unstable_band(totals: Floats) -> Flag | None:
+    """A flag if few draws decide the top of the band. `totals` is (path, days ahead, from 0)."""
+    low, high = np.quantile(totals, _AROUND_THE_TOP, axis=0)
+    day = int(np.argmax(high / low))
+    if high[day] <= _UNSTABLE_RATIO * low[day]:
+        return None
+    return Flag(
+        "unstable-band",
+        "The top of the 95% band is unstable, because the data cannot rule out that growth stays "
+        f"fast. For the total in {counted(day, 'day')}, it could be anywhere from "
+        f"{low[day]:,.0f} to {high[day]:,.0f}, and it moves with `seed`. Do not quote it. The "
+        "median and the 68% band are steadier.",
+    )
+
+
+def find_doubts(sample: GrowthSample, draws: Draws, totals: Floats) -> Iterator[Flag]:
+    if flag := unstable_band(totals):
+        yield flag
     recent = slice(-_RECENT_REPORTS, None)
     predicted = np.median(typical_growth(draws, sample.level[recent, None]), axis=1)
     shocks = np.log(sample.growth[recent] / predicted)
@@ -27,19 +49,19 @@ def find_doubts(sample: GrowthSample, draws: Draws) -> Iterator[Flag]:
     if sample.quiet_days:
         yield Flag(
             "quiet-end",
-            f"The last {sample.quiet_days} day(s) had no new cases, which the model takes as a "
-            "late report. If there really were none, the forecast is too high.",
+            f"The data end with {counted(sample.quiet_days, 'day')} of no new cases, which the "
+            "model takes as a late report. If there really were none, the forecast is too high.",
             is_warning=sample.quiet_days >= 3,
         )
     if pooled := int(np.sum(sample.days - 1)):
         yield Flag(
             "pooled-days",
-            f"{pooled} day(s) with no report or no new cases were pooled with the next.",
+            f"The fit pools {counted(pooled, 'day')} of no report or no new cases with the next.",
             is_warning=False,
         )
     if sample.corrections:
         yield Flag(
             "corrections-left-out",
-            f"{sample.corrections} day(s) on which the total fell were left out of the fit.",
+            f"The fit leaves out {counted(sample.corrections, 'day')} on which the total fell.",
             is_warning=False,
         )

@@ -1,11 +1,13 @@
 """From one location's cases to its forecast."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from pycovid.arrays import Floats, bands
 from pycovid.errors import FitError
-from pycovid.models.case_growth.doubts import find_doubts
+from pycovid.models.case_growth.doubts import find_doubts, unstable_band
 from pycovid.models.case_growth.model import (
     PARAMETERS,
     Draws,
@@ -26,6 +28,7 @@ from pycovid.threads import cpu_seconds, on_one_thread
 _PATHS = 4000
 # The model is so cheap that small steps cost little, and the forecast's upper tail needs them.
 _CARE = Care(warmup=100, target_acceptance=0.95, max_depth=9, first_draws=450)
+_MORE_CARE = replace(_CARE, first_draws=4500)  # for a band whose top rests on a few draws
 
 
 @on_one_thread
@@ -33,11 +36,14 @@ def fit_forecast(series: CountSeries, options: CaseForecastOptions, cores: int =
     refuse_monthly(series, "the model of case growth")
     began = cpu_seconds()
     sample = growth_sample(series, options.threshold)
-    posterior = _sample_parameters(sample, options, cores)
-    rng = np.random.default_rng(options.seed)
-    draws = {name: np.resize(posterior.flat[name], _PATHS) for name in PARAMETERS}
+    for care in (_CARE, _MORE_CARE):
+        posterior = _sample_parameters(sample, options, care, cores)
+        rng = np.random.default_rng(options.seed)
+        draws = {name: np.resize(posterior.flat[name], _PATHS) for name in PARAMETERS}
+        totals = sample.population * simulate_levels(draws, sample.last_level, options.horizon, rng)
+        if not unstable_band(totals):
+            break
 
-    totals = sample.population * simulate_levels(draws, sample.last_level, options.horizon, rng)
     future = pd.date_range(series.dates[-1], periods=options.horizon + 1, name="date")[1:]
     forecast = {
         "daily": pd.DataFrame(bands(np.diff(totals)), future),
@@ -52,11 +58,13 @@ def fit_forecast(series: CountSeries, options: CaseForecastOptions, cores: int =
         diagnostics=posterior.diagnostics,
         engine=posterior.engine,
         seconds=cpu_seconds() - began,
-        flags=(*posterior.flags, *find_doubts(sample, draws)),
+        flags=(*posterior.flags, *find_doubts(sample, draws, totals)),
     )
 
 
-def _sample_parameters(sample: GrowthSample, options: CaseForecastOptions, cores: int) -> Posterior:
+def _sample_parameters(
+    sample: GrowthSample, options: CaseForecastOptions, care: Care, cores: int
+) -> Posterior:
     density = Density(stan_target(sample))
     starts = (np.array([-1.4, -3, -1.2, steepness, -0.9]) for steepness in (1, 3, -1, -4))
     modes = [mode for start in starts if (mode := density.optimize(start))]
@@ -70,7 +78,7 @@ def _sample_parameters(sample: GrowthSample, options: CaseForecastOptions, cores
 
     engine = choose_engine(options.engine)
     return sample_posterior(
-        density, modes, watch, engine=engine, seed=options.seed, cores=cores, care=_CARE
+        density, modes, watch, engine=engine, seed=options.seed, cores=cores, care=care
     )
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from pycovid.arrays import Floats
 from pycovid.errors import InputError, NothingToFit
 from pycovid.series.counts import CountSeries
+from pycovid.spelling import amount, counted
 
 FEWEST_OBSERVATIONS = 10
 
@@ -48,7 +49,8 @@ def growth_sample(series: CountSeries, threshold: float | None = None) -> Growth
         )
     if total[-1] <= threshold:
         raise NothingToFit(
-            f"{name} has {total[-1]:,.0f} cases, and the sample starts above {threshold:,.0f}."
+            f"{name} has {amount(total[-1], 'cases')}, and the sample starts above "
+            f"{threshold:,.0f}."
         )
     first = int(np.argmax(total > threshold))
     rows, pooled, corrections = [], 0, 0
@@ -64,8 +66,8 @@ def growth_sample(series: CountSeries, threshold: float | None = None) -> Growth
         pooled = 0
     if len(rows) < FEWEST_OBSERVATIONS:
         raise NothingToFit(
-            f"{name} has {len(rows)} reports of new cases since it passed {threshold:,.0f}; "
-            f"the forecast needs {FEWEST_OBSERVATIONS}."
+            f"{name} has {counted(len(rows), 'report')} of new cases since it passed "
+            f"{threshold:,.0f}; the forecast needs {FEWEST_OBSERVATIONS}."
         )
     level, days, growths = np.array(rows).T.copy()
     return GrowthSample(

@@ -12,6 +12,7 @@ import pycovid
 from pycovid.errors import FitWarning, InputError, NothingToFit
 from pycovid.evaluation.no_change import no_change
 from pycovid.evaluation.scores import score_table, weighted_interval_score
+from pycovid.models.case_growth.doubts import unstable_band
 from pycovid.models.case_growth.model import simulate_levels, stan_target
 from pycovid.models.case_growth.sample import growth_sample
 from pycovid.sampling.engines.embedded import Density
@@ -47,6 +48,7 @@ def test_known_parameters_and_the_future_are_recovered(seed):
     whole = growing_cases(seed, days=98)
     result = pycovid.forecast_cases(whole.between(None, whole.dates[69]), engine="embedded")
     assert result.diagnostics.converged
+    assert "unstable-band" not in {flag.code for flag in result.flags}
     for name, truth in GROWTH_TRUTH.items():
         low, median, high = result.parameters.loc[name, ["q2.5", "median", "q97.5"]]
         assert median - 1.5 * (median - low) < truth < median + 1.5 * (high - median), name
@@ -121,6 +123,20 @@ def test_a_second_wave_and_a_silent_end_are_flagged():
         result = pycovid.forecast_cases(series, engine="embedded")
     assert {"recent-misfit", "quiet-end"} <= {flag.code for flag in result.flags}
     assert "starts too low" in result.summary()
+
+
+def test_a_band_is_unstable_where_a_few_paths_run_away_and_not_where_it_is_merely_wide():
+    totals = 1000 * np.random.default_rng(0).lognormal(0, [0, 0.4, 0.8], (4000, 3))
+    assert unstable_band(totals) is None
+    totals[:100, 1] *= 10
+    assert "For the total in 1 day, " in unstable_band(totals).message
+
+
+def test_growth_that_has_not_slowed_leaves_the_top_of_the_band_unstable():
+    shocks = np.random.default_rng(0).lognormal(0, 0.4, 25)
+    series = as_counts(np.diff(np.round(20 * np.exp(np.cumsum(0.2 * shocks))), prepend=0))
+    with pytest.warns(FitWarning, match="top of the 95% band is unstable"):
+        assert pycovid.forecast_cases(series, engine="embedded").status == "warning"
 
 
 def test_the_score_is_the_weighted_sum_of_interval_scores():
