@@ -41,11 +41,20 @@ def command(
             show_default="chosen by likelihood ratio tests",
         ),
     ] = None,
+    tests: Annotated[
+        str | None,
+        model_option(
+            "How tests choose the model. stop: end at the first that fails. both: take the "
+            "richest model that passes its test.",
+            metavar="stop|both",
+            show_default="stop",
+        ),
+    ] = None,
     no_smoothing: Annotated[
         bool,
         typer.Option(
             "--no-smoothing",
-            help="Fit the counts as reported. Gives truer intervals if there are no data dumps.",
+            help="Fit the counts as reported. Use it if there are no data dumps.",
             rich_help_panel="Model",
         ),
     ] = False,
@@ -106,7 +115,8 @@ def command(
     result = transmission_many(
         chosen_cases,
         chosen_deaths,
-        **given(model=model, horizon=horizon, particles=particles, iterations=iterations),
+        **given(model=model, tests=tests, horizon=horizon),
+        **given(particles=particles, iterations=iterations),
         **given(**vars(run)),
         population=population,
         figures=not no_figures,

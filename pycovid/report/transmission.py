@@ -36,7 +36,7 @@ def write_transmission(result: RunTables, folder: Path) -> None:
     done = table[table["verdict"].notna()]
     blocks = [
         *(_overview(done, fitted, folder / "figures") if len(done) > 1 else ()),
-        "Unless run with `smoothing=False`, intervals are too narrow: smoothing hides noise.",
+        "Intervals hold for the chosen model, and leave out the doubt about that choice.",
         Section("All locations", [linked_table(table[_SHOWN], _FORMATS)]),
         *outcome_sections(outcomes, folder),
     ]

@@ -36,6 +36,7 @@ def transmission(
     *,
     population: float | None = None,
     model: int | None = None,
+    tests: str = TransmissionOptions.tests,
     smoothing: bool = True,
     horizon: int = TransmissionOptions.horizon,
     particles: int = TransmissionOptions.particles,
@@ -55,6 +56,9 @@ def transmission(
     model
         1 (constant transmission), 2 (it changes) or 3 (detection changes too). By default
         likelihood ratio tests choose.
+    tests
+        Model 2 is tested against 1, then 3 against 2. "stop" ends at the first test that fails,
+        and "both" takes the richest model that passes its test.
     smoothing
         The paper's running median, which removes data dumps. Tests and intervals allow for it.
     horizon
@@ -79,6 +83,7 @@ def transmission(
     """
     options = TransmissionOptions(
         model=model,
+        tests=tests,
         smoothing=smoothing,
         horizon=horizon,
         particles=particles,

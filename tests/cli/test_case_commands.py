@@ -115,6 +115,21 @@ def test_two_files_give_what_the_library_does(run, outbreaks):
     assert row["final_growth_high"] == pytest.approx(result.final_growth_interval[1])
 
 
+def test_stopping_keeps_the_first_model_where_only_detection_changes(run, tmp_path):
+    pytest.importorskip("numba")
+    from pycovid.models.seir.parameters import Parameters
+    from pycovid.models.seir.particles import simulate
+
+    truth = Parameters(200.0, 0.5, 0.12, 0.0, 0.0, 0.3, 0.06, 5.0, 25.0, 7.0, 50.0, 50.0)
+    cases, deaths = simulate(truth, 2e7, 45, 1, np.random.default_rng(0))[0].T
+    dates = pd.date_range("2020-03-01", periods=45, name="date")
+    pd.DataFrame({"new_cases": cases, "new_deaths": deaths}, dates).to_csv("both.csv")
+    line = f"transmission both.csv --population 2e7 --no-figures {QUICK}"
+    for option, model in (("", 1), ("--tests both", 3)):
+        run(f"{line} {option}")
+        assert pd.read_csv("out/transmission.csv")["model"].item() == model
+
+
 def test_without_numba_the_command_says_what_to_install():
     program = (
         "import sys; sys.modules['numba'] = None; sys.argv = ['pycovid', 'transmission'];"

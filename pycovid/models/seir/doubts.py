@@ -6,10 +6,12 @@ import numpy as np
 
 from pycovid.flags import Flag
 from pycovid.models.seir import observations
+from pycovid.models.seir.choice import choose_model
 from pycovid.models.seir.observations import Observations
 from pycovid.models.seir.parameters import FATALITY, RECOVERY_RATE, SETTLED_DAYS
 from pycovid.models.seir.profile import CUTOFF
 from pycovid.models.seir.result import Transmission
+from pycovid.spelling import amount
 
 _RECENT_DAYS = 7
 _MISFIT_RATIO = 1.5
@@ -23,9 +25,10 @@ def _about_data(data: Observations) -> Iterator[Flag]:
     if not observations.is_large_enough(data.total_cases, data.total_deaths):
         yield Flag(
             "small-epidemic",
-            f"There are {data.total_cases:,.0f} cases and {data.total_deaths:,.0f} deaths, and the "
-            f"model is meant for over {observations.STUDY_CASES:,} and "
-            f"{observations.STUDY_DEATHS}. A few clusters can decide the verdict.",
+            f"The data have {amount(data.total_cases, 'cases')} and "
+            f"{amount(data.total_deaths, 'deaths')}, and the model is meant for over "
+            f"{observations.STUDY_CASES:,} and {observations.STUDY_DEATHS}. A few clusters can "
+            "decide the verdict.",
         )
     if data.earlier_cases > 10 * observations.START_CASES:
         yield Flag(
@@ -48,7 +51,7 @@ def _about_fit(result: Transmission) -> Iterator[Flag]:
         seen, fitted = recent["smoothed"].sum(), recent["mean"].sum()
         is_beyond_chance = abs(seen - fitted) > 3 * np.sqrt(2 * fitted)
         if is_beyond_chance and not 1 / _MISFIT_RATIO < seen / fitted < _MISFIT_RATIO:
-            misses.append(f"{fitted:,.0f} {quantity} where the data have {seen:,.0f}")
+            misses.append(f"{amount(fitted, quantity)} where the data have {seen:,.0f}")
     if misses:
         yield Flag(
             "recent-misfit",
@@ -82,6 +85,8 @@ def _about_verdict(result: Transmission, data: Observations) -> Iterator[Flag]:
             f"Model {opposed[0]} fits about as well or better, with growth of "
             f"{models.loc[opposed[0], 'final_growth']:+.1%} a day. Treat the direction as unknown.",
         )
+    elif flag := _better_model(result):
+        yield flag
     cases = result.fitted.loc["cases", "smoothed"]
     recent, earlier = cases.iloc[-7:].mean(), cases.iloc[-21:-14].mean()
     if (recent - earlier) * result.final_growth < 0 and not result.verdict.startswith("probably"):
@@ -97,3 +102,15 @@ def _about_verdict(result: Transmission, data: Observations) -> Iterator[Flag]:
             f"The growth rate assumes that nearly everyone is susceptible. The fit leaves "
             f"{result.susceptible:.0%}, and with that the epidemic is already shrinking.",
         )
+
+
+def _better_model(result: Transmission) -> Flag | None:
+    richest = choose_model(result.models["p_value"].to_dict(), "both")
+    growth, (low, high) = result.models["final_growth"][richest], result.final_growth_interval
+    if richest <= result.model or low <= growth <= high:
+        return None
+    return Flag(
+        "better-model",
+        f"Model {richest} fits better, and its growth of {growth:+.1%} a day is outside the "
+        f"interval, so the interval is too narrow. Compare the result with `model={richest}`.",
+    )

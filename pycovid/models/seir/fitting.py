@@ -1,34 +1,27 @@
 """From one location's cases and deaths to its fitted transmission model."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.stats import chi2
 
 from pycovid.arrays import Floats, bands
+from pycovid.models.seir.choice import choose_model, model_table
 from pycovid.models.seir.doubts import find_doubts
 from pycovid.models.seir.dynamics import decode
 from pycovid.models.seir.iterated import Likelihood, maximise
 from pycovid.models.seir.mean_model import mean_path
 from pycovid.models.seir.observations import Observations
 from pycovid.models.seir.options import TransmissionOptions
-from pycovid.models.seir.parameters import (
-    BACKGROUND,
-    NESTED_MODELS,
-    SIZES,
-    Parameters,
-    seir_growth,
-)
+from pycovid.models.seir.parameters import BACKGROUND, NESTED_MODELS, Parameters, seir_growth
 from pycovid.models.seir.particles import run_filter, simulate, simulate_onward
 from pycovid.models.seir.profile import profile_final_rate
 from pycovid.models.seir.result import Transmission
-from pycovid.models.seir.search import find_optima
+from pycovid.models.seir.search import Optimum, find_optima
 from pycovid.threads import on_one_thread
 
-TEST_LEVEL = 0.05
 _PATHS = 1000
 
 
@@ -41,16 +34,9 @@ def fit_transmission(
     began = time.process_time()
     rng = np.random.default_rng(options.seed)
     days, particles = len(data.dates), options.particles
-    progress("fitting the mean model")
-    optima = find_optima(data, rng)
-    estimates = {}
-    for model in NESTED_MODELS:
-        progress(f"filtering model {model}")
-        estimates[model] = maximise(
-            optima[model][0].point, data, particles, options.iterations, rng
-        )
-    models = _model_table(estimates, data)
-    chosen = options.model or choose_model(models["p_value"].to_dict())
+    optima, estimates = fit_nested_models(data, options, rng, progress)
+    models = model_table(estimates, data)
+    chosen = options.model or choose_model(models["p_value"].to_dict(), options.tests)
     point = estimates[chosen].point
     parameters = decode(point, days)
 
@@ -94,27 +80,20 @@ def fit_transmission(
     return replace(result, flags=find_doubts(result, data))
 
 
-def choose_model(p_values: Mapping[int, float]) -> int:
-    """The richest model that beats the one nested in it."""
-    return max((model for model, p in p_values.items() if p < TEST_LEVEL), default=NESTED_MODELS[0])
-
-
-def _model_table(estimates: Mapping[int, Likelihood], data: Observations) -> pd.DataFrame:
-    rows = {}
-    for model, estimate in estimates.items():
-        p_value = np.nan
-        if nested := estimates.get(model - 1):
-            gain = (estimate.log_likelihood - nested.log_likelihood) / data.overcount
-            p_value = chi2.sf(2 * gain, SIZES[model] - SIZES[model - 1])
-        parameters = decode(estimate.point, len(data.dates))
-        rows[model] = {
-            "log_likelihood": estimate.log_likelihood,
-            "log_likelihood_error": estimate.error,
-            "p_value": p_value,
-            "final_growth": seir_growth(parameters.final_rate),
-            **parameters._asdict(),
-        }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
+def fit_nested_models(
+    data: Observations,
+    options: TransmissionOptions,
+    rng: np.random.Generator,
+    progress: Callable[[str], None] = lambda stage: None,
+) -> tuple[dict[int, list[Optimum]], dict[int, Likelihood]]:
+    """By model, the local optima of its mean, and its best point under the particle filter."""
+    progress("fitting the mean model")
+    optima, estimates = find_optima(data, rng), {}
+    for model in NESTED_MODELS:
+        progress(f"filtering model {model}")
+        start = optima[model][0].point
+        estimates[model] = maximise(start, data, options.particles, options.iterations, rng)
+    return optima, estimates
 
 
 def _future_deaths(

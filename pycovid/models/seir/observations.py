@@ -11,6 +11,7 @@ from pycovid.errors import InputError, NothingToFit
 from pycovid.models.seir.parameters import SETTLED_DAYS
 from pycovid.series.counts import CountSeries
 from pycovid.series.window import refuse_monthly
+from pycovid.spelling import counted
 
 STUDY_CASES = 2000
 STUDY_DEATHS = 100
@@ -79,8 +80,8 @@ def observe(cases: CountSeries, deaths: CountSeries, *, smoothing: bool = True) 
     dates = pd.date_range(started[0], last, name="date") if len(started) else started
     if len(dates) < FEWEST_DAYS or len(deaths) < FEWEST_DAYS:
         raise NothingToFit(
-            f"{name} has {min(len(dates), len(deaths))} days of cases and deaths since its cases "
-            f"passed {START_CASES}; the transmission model needs {FEWEST_DAYS}."
+            f"{name} has {counted(min(len(dates), len(deaths)), 'day')} of cases and deaths since "
+            f"its cases passed {START_CASES}; the transmission model needs {FEWEST_DAYS}."
         )
     if len(dates) > MOST_DAYS:
         raise NothingToFit(

@@ -13,9 +13,10 @@ from scipy.special import logsumexp
 pytest.importorskip("numba")
 
 from pycovid.models.seir import parameters as box
+from pycovid.models.seir.choice import choose_model
 from pycovid.models.seir.doubts import find_doubts
 from pycovid.models.seir.dynamics import decode, log_negative_binomial, ramp
-from pycovid.models.seir.fitting import choose_model, fit_transmission
+from pycovid.models.seir.fitting import fit_transmission
 from pycovid.models.seir.iterated import iterate_filter, measure
 from pycovid.models.seir.mean_model import approximate_log_likelihood, mean_path
 from pycovid.models.seir.observations import Observations
@@ -155,10 +156,12 @@ def test_the_interval_of_a_parabola_is_the_normal_one():
 
 
 @pytest.mark.parametrize(
-    ("second", "third", "model"), [(0.3, 0.6, 1), (0.01, 0.6, 2), (0.01, 0.01, 3), (0.3, 0.01, 3)]
+    ("second", "third", "stop", "both"),
+    [(0.3, 0.6, 1, 1), (0.01, 0.6, 2, 2), (0.01, 0.01, 3, 3), (0.3, 0.01, 1, 3)],
 )
-def test_the_richest_significant_model_is_chosen(second, third, model):
-    assert choose_model({1: np.nan, 2: second, 3: third}) == model
+def test_the_rules_differ_only_where_the_first_test_alone_fails(second, third, stop, both):
+    p_values = {1: np.nan, 2: second, 3: third}
+    assert (choose_model(p_values, "stop"), choose_model(p_values, "both")) == (stop, both)
 
 
 def test_iterated_filtering_climbs_from_a_poor_start():
@@ -242,5 +245,6 @@ def test_doubtful_fits_are_flagged(growing):
         "implausible-detection": {"parameters": result.parameters._replace(final_detection=0.005)},
         "noisy-likelihood": {"models": models.assign(log_likelihood_error=2.0)},
         "models-disagree": {"models": models.assign(final_growth=[0.04, 0.04, -0.01])},
+        "better-model": {"models": models.assign(final_growth=0.09, p_value=[np.nan, 0.3, 0.01])},
     }.items():
         assert [flag.code for flag in find_doubts(replace(result, **change), data)] == [code]

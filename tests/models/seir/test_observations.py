@@ -70,7 +70,15 @@ def test_unusable_data_are_named(cases, deaths, error, words):
 
 
 @pytest.mark.parametrize(
-    "option", [{"model": 4}, {"horizon": 0}, {"particles": 1.5}, {"iterations": -1}, {"seed": -1}]
+    "option",
+    [
+        {"model": 4},
+        {"tests": "first"},
+        {"horizon": 0},
+        {"particles": 1.5},
+        {"iterations": -1},
+        {"seed": -1},
+    ],
 )
 def test_a_bad_option_is_named(option):
     with pytest.raises(InputError, match=f"`{next(iter(option))}` must be"):
