@@ -25,8 +25,8 @@ def unstable_band(totals: Floats) -> Flag | None:
         return None
     return Flag(
         "unstable-band",
-        "The top of the 95% band is unstable, because the data cannot rule out that growth stays "
-        f"fast. For the total in {counted(day, 'day')}, it could be anywhere from "
+        "The top of the 95% band is unstable, because a few simulated futures run far above the "
+        f"rest. For the total in {counted(day, 'day')}, it could be anywhere from "
         f"{low[day]:,.0f} to {high[day]:,.0f}, and it moves with `seed`. Do not quote it. The "
         "median and the 68% band are steadier.",
     )

@@ -49,7 +49,7 @@ def test_an_unknown_day_stays_unknown():
     ("cases", "deaths", "error", "words"),
     [
         (as_counts([3] * 40), DEATHS, NothingToFit, "7 days of cases"),
-        (as_counts([1] * 40), as_counts([0] * 40), NothingToFit, "0 days of cases"),
+        (as_counts([1] * 40), as_counts([0] * 40), NothingToFit, "no days of cases"),
         (as_counts([30] * 400), as_counts([2] * 400), NothingToFit, "`end="),
         (CASES, as_counts([0] * 40), NothingToFit, "no deaths"),
         (CASES, CASES, InputError, "same numbers"),
