@@ -61,13 +61,10 @@ def half_life(panel: Panel) -> dict[str, float]:
 def highest_r(days: Days) -> tuple[float, str, str] | None:
     """The highest R at the end of the early days, with its location and its epidemic model."""
     found = [
-        (value, str(location), model)
+        (float(r[EARLY_DAYS]), location, model)
         for model in EPIDEMIC_MODELS
-        for location, value in days.by_day(f"r_{model}")
-        .reindex([EARLY_DAYS])
-        .iloc[0]
-        .dropna()
-        .items()
+        for location, r in days.daily.get(f"r_{model}", {}).items()
+        if len(r) > EARLY_DAYS and np.isfinite(r[EARLY_DAYS])
     ]
     return max(found, default=None)
 

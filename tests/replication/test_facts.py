@@ -166,6 +166,7 @@ def test_spikes_in_a_few_locations_are_left_out_and_named(tmp_path):
     result = pycovid.facts([warned(fit) for fit in fits])
     assert [fact.verdict for fact in result.statements] == ["supported"] * 4
     assert "as they are, no: " in result.statements[3].checks[1].found
+    assert "is 11.00, in Place 2" in result.statements[3].remark
     assert "leave out 61 days of 960" in result.summary()
     assert result.growth_quantiles.loc[30, "q84"] == pytest.approx(200, abs=1)
     assert (result.growth_quantiles["locations"] == 12).all()
