@@ -30,7 +30,7 @@ _KEPT_DRAWS = 500  # a chain; longer ones are thinned
 _NEAR_BEST = 3.0  # of log density: a mode this close to the best gets a chain
 _APART_RHAT = 1.2
 _RULED_OUT = 10.0  # of log mass: a chain's own is too rough to dismiss one that is closer
-_MANY_DIVERGENCES = 0.1
+_SOME_DIVERGENCES, _MANY_DIVERGENCES = 0.02, 0.1  # of steps
 
 
 @dataclass(frozen=True)
@@ -174,6 +174,10 @@ class _Walk:
         chains = _mended(self._engine.sample(self._density.target, run))
         self._points = chains.values[:, -1, : self._density.size]
         self._step_size = float(np.median(chains.step_sizes))
+        if (
+            chains.divergent.mean() > _SOME_DIVERGENCES
+        ):  # a chain can stick where steps are too long
+            self._step_size *= 0.7
         self.gradients += int(chains.leapfrogs.mean() * CHAINS * (run.warmup + draws))
         return chains
 
