@@ -44,7 +44,7 @@ def arrow_frame_grid(frame: Any) -> Grid:
     import pyarrow as pa
 
     library, kind = type(frame).__module__.partition(".")[0], type(frame).__name__
-    if not hasattr(frame, "__arrow_c_stream__"):
+    if hasattr(frame, "collect") and not hasattr(frame, "__arrow_c_stream__"):
         frame = frame.collect()
     try:
         table = pa.table(frame.to_arrow() if hasattr(frame, "to_arrow") else frame)
@@ -54,5 +54,11 @@ def arrow_frame_grid(frame: Any) -> Grid:
 
 
 def _grid(table: Any, form: str) -> Grid:
+    import pyarrow as pa
+
     check_cells(table.num_rows * table.num_columns)
+    for i, field in enumerate(table.schema):
+        if pa.types.is_dictionary(field.type):  # older pyarrow refuses polars' unsigned codes
+            signed = pa.dictionary(pa.int64(), field.type.value_type)
+            table = table.set_column(i, field.name, table.column(i).cast(signed))
     return pandas_grid(table.to_pandas(date_as_object=False, use_threads=False), form)
