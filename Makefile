@@ -8,7 +8,13 @@ READY := .venv/.ready
 DATA_2021 ?= $(PYCOVID_DATA)
 DATA_2020 ?= $(PYCOVID_DATA)
 
+# Arguments for pytest, and the Pythons of `make test-versions`. uv downloads one that is missing.
+TESTS ?= --numprocesses 2 --dist loadfile
+LOWEST_PYTHON ?= 3.11
+NEWEST_PYTHON ?= 3.13
+
 .PHONY: all setup demo studies compare monte-carlo bench test lint
+.PHONY: test-versions test-lowest test-newest
 .NOTPARALLEL: # each command already uses every core
 
 all: demo studies compare
@@ -44,7 +50,15 @@ bench: $(READY)
 	$(BIN)/python scripts/bench_scaling.py
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest $(TESTS)
+
+test-versions: test-lowest test-newest
+
+test-lowest: VERSIONS = --python "$(LOWEST_PYTHON)" --resolution lowest-direct
+test-newest: VERSIONS = --python "$(NEWEST_PYTHON)" --upgrade
+test-lowest test-newest: $(READY)
+	$(BIN)/uv run --isolated --no-project $(VERSIONS) --with-editable ".[test]" \
+		python -m pytest $(TESTS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
