@@ -24,6 +24,8 @@ def test_the_worst_quantity_is_the_one_arviz_finds_among_all(seed, length):
     found = diagnose(draws)
     assert found.rhat_max == pytest.approx(max(arviz.rhat(column) for column in columns))
     assert found.ess_min == pytest.approx(min(arviz.ess(column) for column in columns))
+    tails = (arviz.ess(column, method="tail", prob=(0.05, 0.95)) for column in columns)
+    assert found.ess_tail_min == pytest.approx(min(tails))
 
 
 def test_a_quantity_stuck_in_every_chain_is_found():

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pycovid.arrays import Floats
+from pycovid.models.counts.approximation import Approximation
 from pycovid.models.counts.curve import future_trend, spline_trend
 from pycovid.models.counts.problem import COUNT_PRIORS, WEEKLY, CountProblem
 from pycovid.models.counts.smoothness import choose_smoothness, usual_roughness
@@ -43,7 +44,7 @@ class CountModel(TrendModel):
         if smooth.steps or smooth.problem is not problem:
             problem, scan = smooth.problem, smooth.scan()
         rng = np.random.default_rng([task.options.seed, 1])
-        points = scan.approximate(_QUICK_DRAWS if task.options.quick else _METRIC_DRAWS, rng)
+        rough = scan.approximation(_QUICK_DRAWS if task.options.quick else _METRIC_DRAWS, rng)
         density = problem.density(held=scan.day_and_size(scan.best))
 
         def finish(points: Floats) -> Arrays:
@@ -52,14 +53,14 @@ class CountModel(TrendModel):
         evidence = pd.Series(smooth.evidence, name="log_evidence").rename_axis("roughness")
         return Plan(
             density=density,
-            modes=[Mode(scan.point(scan.best), scan.whole.log_density, {})],
+            modes=[Mode(scan.point(scan.best), scan.peaks[scan.best].log_density, {})],
             constants=problem.constants,
             selection=evidence.to_frame(),
             max_gradients=200_000,
-            covariance=None if task.options.quick else _first_metric(density, points),
+            covariance=None if task.options.quick else _first_metric(density, rough),
             care=_CARE,
             variables=finish,
-            approximation=points,
+            approximation=rough.points,
         )
 
     def trend(self, values: Arrays, constants: Arrays, days: int, order: int) -> list[Floats]:
@@ -87,10 +88,10 @@ class CountModel(TrendModel):
         return draw_reports(trend, values, dates[-1] + pd.Timedelta(days=1), rng)
 
 
-def _first_metric(density: Density, points: Floats) -> Floats:
-    """Heavy tails make the points' covariance too wide to step by. Their gradients narrow it."""
-    metric = np.cov(points, rowvar=False) + 1e-10 * np.eye(density.size)
-    for half in (points[::2], points[1::2]):
+def _first_metric(density: Density, rough: Approximation) -> Floats:
+    """Learnt as if from two runs of the sampler, which the approximation makes far more cheaply."""
+    metric = rough.covariance
+    for half in (rough.points[::2], rough.points[1::2]):
         metric = metric_from_draws(density, half, metric)
     return metric
 

@@ -48,7 +48,7 @@ def usual_roughness(problem: CountProblem) -> float:
 def choose_smoothness(scan: TurnScan, *, may_refine: bool = True) -> Smoothness:
     """Given the likeliest turn of a `scan` at the usual roughness."""
     problem = scan.problem
-    chosen = _search(problem, scan.best, scan.whole, 0)
+    chosen = _search(problem, scan.best, scan.whole(), 0)
     is_strained = chosen.steps >= _ROUGH_STEPS or _correlation(scan) > _SLOW_RESIDUALS
     is_daily = np.median(problem.reporting.used.spans) == 1
     if not (may_refine and is_daily and is_strained and problem.spacing == WEEKLY):

@@ -4,14 +4,13 @@ The spline learns its roughness from the past, so it would rather call a sudden 
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.special import logsumexp, softmax
 
 from pycovid.arrays import Floats, Ints
 from pycovid.errors import FitError
-from pycovid.models.counts.approximation import approximate_points
+from pycovid.models.counts.approximation import Approximation, approximate
 from pycovid.models.counts.hypotheses import log_priors
 from pycovid.models.counts.problem import CountProblem
 from pycovid.models.protocol import Arrays
@@ -45,7 +44,6 @@ class TurnScan:
         """The likeliest day's hypothesis if there was a turn more likely than not, else 0."""
         return 0 if self.chances[0] >= 0.5 else 1 + int(np.argmax(self.log_weights[1:]))
 
-    @cached_property
     def whole(self) -> Peak:
         """The best hypothesis' peak over the whole series."""
         if not self.best:
@@ -58,11 +56,13 @@ class TurnScan:
         """Its mode, without the turn."""
         return self.peaks[hypothesis].point[: self.problem.size]
 
-    def approximate(self, count: int, rng: np.random.Generator) -> Floats:
-        """Points like those of chains that hold the best hypothesis' turn."""
-        own = len(self.steady.free)
-        curvature = self.whole.curvature[:own, :own]
-        return approximate_points(self.problem, self.point(self.best), curvature, count, rng)
+    def approximation(self, count: int, rng: np.random.Generator) -> Approximation:
+        """Of what chains would draw while they hold the best hypothesis' turn."""
+        problem, curvature = self.problem, self.steady.curvature
+        if self.best:
+            point = self.peaks[self.best].point
+            curvature = curvature_at(problem.with_turns, point, self.steady.free, problem.coupled)
+        return approximate(problem, self.point(self.best), curvature, count, rng)
 
     def day_and_size(self, hypothesis: int) -> tuple[float, float]:
         if not hypothesis:

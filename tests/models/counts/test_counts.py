@@ -49,6 +49,13 @@ def test_growth_weekdays_and_dispersion_are_recovered(clean):
     assert 18 < posterior["dispersion"].mean() < 55
 
 
+def test_a_quick_fit_has_about_the_bands_of_a_full_one(clean):
+    quick, full = fit_counts(overdispersed(swell, len(DAY))).growth(), clean.growth()
+    width, full_width = (table["q97.5"] - table["q2.5"] for table in (quick, full))
+    assert 0.88 < (width / full_width).median() < 1.1
+    assert ((quick["median"] - full["median"]).abs() / full_width).mean() < 0.06
+
+
 def test_bands_widen_at_the_end(clean):
     width = clean.growth().eval("q84 - q16")
     assert width.iloc[-1] > 1.5 * width.median()

@@ -19,6 +19,7 @@ from pycovid.series.completeness import Completeness
 from pycovid.simulation.endings import simulate_ending
 
 DAY = np.arange(84)
+QUICK_OR_FULL = pytest.mark.parametrize("quick", [True, False])
 
 
 def edge(name):
@@ -42,8 +43,9 @@ def last_band(growth):
     return np.quantile(growth[:, -1], [0.025, 0.5, 0.975])
 
 
-def test_a_surge_is_followed():
-    result = fit(edge("surge"))
+@QUICK_OR_FULL
+def test_a_surge_is_followed(quick):
+    result = fit(edge("surge"), quick=quick)
     low, middle, _ = last_band(result.draws("growth"))
     assert result.daily()["median"].iloc[-1] > 150
     assert low > 0 and middle == pytest.approx(0.4, abs=0.08)
@@ -55,23 +57,26 @@ def test_a_slow_surge_is_followed():
     assert 0 < low < 0.12 < high and middle == pytest.approx(0.12, abs=0.03)
 
 
-def test_a_catch_up_is_no_surge():
-    result = fit(edge("backlog"))
+@QUICK_OR_FULL
+def test_a_catch_up_is_no_surge(quick):
+    result = fit(edge("backlog"), quick=quick)
     low, _, high = last_band(result.draws("growth"))
-    assert low < 0 < high and result.status == "ok"
+    assert low < 0 < high and set(warnings_of(result)) <= {"approximate"}
     assert result.daily()["median"].iloc[-1] == pytest.approx(300, rel=0.1)
 
 
-def test_a_short_outbreak_rises_and_ends():
-    result = fit(edge("short-outbreak"))
+@QUICK_OR_FULL
+def test_a_short_outbreak_rises_and_ends(quick):
+    result = fit(edge("short-outbreak"), quick=quick)
     daily = result.daily()["median"]
     assert "died-out" in [flag.code for flag in result.flags]
     assert abs((daily.idxmax() - pd.Timestamp("2024-01-07")).days) <= 1
     assert daily.iloc[0] < daily.max() and daily.iloc[-1] < 1
 
 
-def test_zeros_that_could_be_either_get_a_band_that_spans_both_and_an_option():
-    result = fit(edge("stop"))
+@QUICK_OR_FULL
+def test_zeros_that_could_be_either_get_a_band_that_spans_both_and_an_option(quick):
+    result = fit(edge("stop"), quick=quick)
     last, message = result.daily().iloc[-1], warnings_of(result)["zeros-at-end"]
     assert last["q2.5"] < 0.5 and last["q97.5"] > 4
     assert "stopped" in message and "ended" in message and "`zeros='real'`" in message
@@ -129,11 +134,12 @@ def test_a_run_of_reports_is_never_set_aside_without_a_warning(days, factor, cau
     assert np.median(seen.daily[:, -1]) == pytest.approx(200, rel=0.2)
 
 
-def test_unclear_last_reports_are_named_and_either_option_settles_them():
+@QUICK_OR_FULL
+def test_unclear_last_reports_are_named_and_either_option_settles_them(quick):
     counts = steady()
     counts[-3:] *= 4
     series, last = series_of(np.round(counts)), "2020-05-24"
-    result = fit(series)
+    result = fit(series, quick=quick)
     low, _, high = last_band(result.draws("growth"))
     assert low < 0.02 and high > 0.2
     assert f"`backlog='{last}'`" in warnings_of(result)["unclear-end"]
