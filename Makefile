@@ -13,7 +13,7 @@ TESTS ?= --numprocesses 2 --dist loadfile
 LOWEST_PYTHON ?= 3.11
 NEWEST_PYTHON ?= 3.13
 
-.PHONY: all setup demo studies compare monte-carlo bench test lint
+.PHONY: all setup demo studies compare monte-carlo bench bench-details test lint
 .PHONY: test-versions test-lowest test-newest
 .NOTPARALLEL: # each command already uses every core
 
@@ -45,7 +45,10 @@ monte-carlo: $(READY)
 	$(BIN)/python scripts/last_day.py cuts --first-seed 2000 --out "$(OUT)/last-day"
 
 bench: $(READY)
-	PYCOVID_DATA="$(DATA_2021)" $(BIN)/python scripts/bench.py --out "$(OUT)/bench"
+	PYCOVID_DATA="$(DATA_2021)" $(BIN)/python scripts/bench_study.py --out "$(OUT)/bench"
+
+bench-details: $(READY)
+	PYCOVID_DATA="$(DATA_2021)" $(BIN)/python scripts/bench_sampler.py --out "$(OUT)/bench-sampler"
 	PYCOVID_DATA="$(DATA_2021)" $(BIN)/python scripts/bench_seeds.py
 	$(BIN)/python scripts/bench_scaling.py
 

@@ -2,23 +2,21 @@
 
 from collections.abc import Iterable, Mapping
 
-import numpy as np
 import pandas as pd
 from scipy.ndimage import binary_dilation, find_objects, label
 
 from pycovid.arrays import Bools, Floats
 from pycovid.flags import Flag
-from pycovid.models.waves.checks import _COLLAPSE, _SPIKE, _rise
+from pycovid.models.waves.checks import collapse_days, spike_days
 
 _WEEK = 7
 
 
 def flagged_days(flags: Iterable[Flag], growth: Mapping[str, Floats]) -> dict[str, Bools]:
     """By the code of each such warning, its days. A saved flag has none, so they are found anew."""
-    jump = np.maximum(_rise(growth["median"]), _rise(growth["q84"]) / 2)
     days = {
-        "onset-spike": binary_dilation(jump > _SPIKE, iterations=_WEEK),
-        "collapse": ~(growth["median"] > _COLLAPSE),
+        "onset-spike": binary_dilation(spike_days(growth), iterations=_WEEK),
+        "collapse": collapse_days(growth),
     }
     return {flag.code: days[flag.code] for flag in flags if flag.code in days}
 

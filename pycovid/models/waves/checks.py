@@ -1,11 +1,11 @@
 """Signs that the papers' model does not suit a series."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
-from pycovid.arrays import Floats, bands
+from pycovid.arrays import Bools, Floats, bands
 from pycovid.flags import Flag
 from pycovid.models.protocol import Task, growth_rate
 from pycovid.models.waves.problem import NOTABLE_SHARE, count_batch_days
@@ -34,7 +34,7 @@ def check_mixture(task: Task, trend: list[Floats]) -> Iterator[Flag]:
             is_warning=unreported >= NOTABLE_SHARE * days,
         )
 
-    yield from _check_growth(bands(growth_rate(trend)), series.dates[first:])
+    yield from _check_growth(bands(growth_rate(trend)[:, :days]), series.dates[first:])
 
     daily = np.median(trend[0], axis=0)
     gap = daily[:days].sum() / series.evened()[first:].sum() - 1
@@ -47,24 +47,36 @@ def check_mixture(task: Task, trend: list[Floats]) -> Iterator[Flag]:
         )
 
 
-def _check_growth(growth: dict[str, Floats], dates: pd.DatetimeIndex) -> Iterator[Flag]:
-    median = growth["median"][: len(dates)]
-    # An onset whose day is uncertain shows in the band, and not in the median.
-    jump = np.maximum(_rise(median), _rise(growth["q84"][: len(dates)]) / 2)
-    if jump.max() > _SPIKE:
+def spike_days(growth: Mapping[str, Floats]) -> Bools:
+    """Where the bands of `growth` jump as a wave begins."""
+    return _jump(growth) > _SPIKE
+
+
+def collapse_days(growth: Mapping[str, Floats]) -> Bools:
+    """Where the trend falls away as a wave's tail vanishes."""
+    return ~(growth["median"] > _COLLAPSE)
+
+
+def _check_growth(growth: Mapping[str, Floats], dates: pd.DatetimeIndex) -> Iterator[Flag]:
+    if spike_days(growth).any():
         yield Flag(
             "onset-spike",
-            f"Growth jumps around {dates[np.argmax(jump)].date()}, where one of the model's waves "
+            f"Growth jumps around {dates[np.argmax(_jump(growth))].date()}, where one of the model's waves "
             "begins. The jump may come from the curve alone: do not rely on growth or R within "
             "a week of it, or use `model='counts'`.",
         )
-    if (collapsed := ~(median > _COLLAPSE)).sum() >= 3:
+    if (collapsed := collapse_days(growth)).sum() >= 3:
         yield Flag(
             "collapse",
             f"On {collapsed.sum()} days, the first {dates[collapsed][0].date()}, the trend falls "
             f"by over {-_COLLAPSE:.0%} a day as a wave's tail vanishes. Ignore growth and R on "
             "those days, or use `model='counts'`.",
         )
+
+
+def _jump(growth: Mapping[str, Floats]) -> Floats:
+    # An onset whose day is uncertain shows in the band, and not in the median.
+    return np.maximum(_rise(growth["median"]), _rise(growth["q84"]) / 2)
 
 
 def _rise(growth: Floats) -> Floats:
