@@ -1,16 +1,21 @@
-"""Stan in this process, with no compiler. The only module that knows stanli."""
+"""Stan in this process, with no compiler. The only module that calls stanli."""
 
 import functools
 import math
 from dataclasses import dataclass
+from importlib.metadata import version
+from typing import TYPE_CHECKING
 
 import numpy as np
-import stanli
 
 from pycovid.arrays import Floats
 from pycovid.errors import FitError
 from pycovid.sampling.engines.base import Chains, Run, Target, gather
+from pycovid.sampling.engines.stan_thread import on_stan_thread
 from pycovid.sampling.programs import STAN_DIR, program_path
+
+if TYPE_CHECKING:
+    import stanli
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,12 +32,15 @@ class Density:
 
     def __init__(self, target: Target) -> None:
         self.target = target
+        self._built: stanli.Model | None = None
 
-    @functools.cached_property
-    def _model(self) -> stanli.Model:
-        return _build(self.target)  # as dear as a hundred gradients, and a plan may not need it
+    @property
+    def _model(self) -> "stanli.Model":
+        # As dear as a hundred gradients, and a plan may not need it.
+        self._built = self._built or _build(self.target)
+        return self._built
 
-    @functools.cached_property
+    @property
     def size(self) -> int:
         return int(self._model.n_unconstrained)
 
@@ -40,6 +48,7 @@ class Density:
     def names(self) -> list[str]:
         return list(self._model.constrained_names[: self.size])
 
+    @on_stan_thread
     def value_and_gradient(self, point: Floats) -> tuple[float, Floats]:
         """Minus infinity, with no slope, where the density cannot be evaluated."""
         model = self._model  # bad data must not pass for a bad point
@@ -51,6 +60,7 @@ class Density:
             return value, gradient
         return -np.inf, np.zeros(self.size)
 
+    @on_stan_thread
     def optimize(self, start: Floats, iterations: int = 1000) -> Mode | None:
         """Climb by L-BFGS. A start that fails gives None: at kinks that is an ordinary event."""
         model = self._model
@@ -75,8 +85,9 @@ class Density:
 
 class EmbeddedEngine:
     name = "embedded"
-    label = f"embedded (stanli {stanli.__version__})"
+    label = f"embedded (stanli {version('stanli')})"
 
+    @on_stan_thread
     def sample(self, target: Target, run: Run) -> Chains:
         try:
             fit = _build(target).sample(
@@ -108,10 +119,15 @@ class EmbeddedEngine:
 
 @functools.cache
 def _translate(program: str) -> str:
+    import stanli
+
     source = program_path(program).read_text(encoding="utf-8")
     return stanli.stan_to_mir(source, include_paths=[STAN_DIR])
 
 
 @functools.lru_cache(maxsize=2)
-def _build(target: Target) -> stanli.Model:
+@on_stan_thread
+def _build(target: Target) -> "stanli.Model":
+    import stanli
+
     return stanli.Model(mir=_translate(target.program), data=dict(target.data))
