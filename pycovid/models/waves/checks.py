@@ -59,9 +59,10 @@ def collapse_days(growth: Mapping[str, Floats]) -> Bools:
 
 def _check_growth(growth: Mapping[str, Floats], dates: pd.DatetimeIndex) -> Iterator[Flag]:
     if spike_days(growth).any():
+        day = dates[np.argmax(_jump(growth))].date()
         yield Flag(
             "onset-spike",
-            f"Growth jumps around {dates[np.argmax(_jump(growth))].date()}, where one of the model's waves "
+            f"Growth jumps around {day}, where one of the model's waves "
             "begins. The jump may come from the curve alone: do not rely on growth or R within "
             "a week of it, or use `model='counts'`.",
         )

@@ -61,16 +61,17 @@ class WaveProblem:
         low, high = priors["noise"]
         floor = _noise_floor(series, day_zero) if guards.floors_noise else _LEAST_NOISE
         priors["noise"] = (max(low, min(floor / total, high / 2)), high)
-        opening = NO_OPENING_DATA
+        opening, rounding = NO_OPENING_DATA, guards.rounding
         if guards.holds_opening:
             opening = opening_data(daily, day_zero, earlier, total, priors)
+            rounding = guards.rounding_for(float(opening["early_growth"][0]))
         settings = {
             **{f"prior_{name}": np.array(pair, float) for name, pair in priors.items()},
             **opening,
             "prior_weight": float(priors["weight"][0]),
             "penalty": float(family.penalty if options.penalty is None else options.penalty),
             "min_width": guards.min_width,
-            "rounding": guards.rounding,
+            "rounding": rounding,
             "softness": SOFTNESS,
             "fixed_remaining": -1.0,
         }

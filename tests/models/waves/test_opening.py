@@ -9,6 +9,7 @@ from pycovid.errors import InputError
 from pycovid.models.options import FitOptions
 from pycovid.models.waves.opening import OPENING_PRIORS, opening_data
 from pycovid.models.waves.problem import WaveProblem
+from pycovid.simulation.seihrd import reproduction_for
 
 DAYS = np.arange(-10, 30)
 pytestmark = pytest.mark.filterwarnings("ignore::pycovid.FitWarning")
@@ -53,6 +54,16 @@ def test_a_fast_opening_is_recovered_where_the_papers_priors_miss_it():
         return (growth - epidemic.truth["growth"]).abs().max()
 
     assert error() < 0.1 < error(paper_priors=True)
+
+
+def test_a_very_fast_opening_is_not_drawn_to_the_growth_of_a_rounded_onset():
+    path = {-3: float(reproduction_for(0.7)), 4: 0.8}
+    errors = []
+    for seed in range(5):
+        epidemic = pycovid.simulate(transmission=path, noise="awkward", days=100, seed=seed)
+        growth = pycovid.fit(epidemic.series, quick=True).growth()["median"]
+        errors.append((growth - epidemic.truth["growth"])[growth.index[0]])
+    assert abs(np.median(errors)) < 0.07
 
 
 def test_the_papers_priors_leave_out_every_guard():
