@@ -39,7 +39,7 @@ def approximate(
     at_mode, to_shocks = near[:, 0], (near[:, 1:] - near[:, :1]) / _NUDGE
     root = np.linalg.inv(np.linalg.cholesky(curvature))
     whitened = root @ to_shocks.T
-    precision: Floats = np.linalg.inv(whitened.T @ whitened)
+    precision = np.asarray(np.linalg.inv(whitened.T @ whitened), float)
     following = precision @ whitened.T @ root
     unexplained = root - whitened @ following
 
