@@ -1,5 +1,6 @@
 """Stan in this process, with no compiler. The only module that calls stanli."""
 
+import atexit
 import functools
 import math
 from dataclasses import dataclass
@@ -131,3 +132,7 @@ def _build(target: Target) -> "stanli.Model":
     import stanli
 
     return stanli.Model(mir=_translate(target.program), data=dict(target.data))
+
+
+# A model that outlives stanli's module prints a traceback as Python exits.
+atexit.register(_build.cache_clear)
