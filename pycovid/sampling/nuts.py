@@ -174,10 +174,8 @@ class _Walk:
         chains = _mended(self._engine.sample(self._density.target, run))
         self._points = chains.values[:, -1, : self._density.size]
         self._step_size = float(np.median(chains.step_sizes))
-        if (
-            chains.divergent.mean() > _SOME_DIVERGENCES
-        ):  # a chain can stick where steps are too long
-            self._step_size *= 0.7
+        if chains.divergent.mean() > _SOME_DIVERGENCES:
+            self._step_size *= 0.7  # a chain can stick where steps are too long
         self.gradients += int(chains.leapfrogs.mean() * CHAINS * (run.warmup + draws))
         return chains
 

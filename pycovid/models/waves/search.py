@@ -10,7 +10,7 @@ from pycovid.errors import FitError
 from pycovid.models.waves import starts
 from pycovid.models.waves.problem import WaveProblem
 from pycovid.sampling.engines.embedded import Density, Mode
-from pycovid.series.describe import counted
+from pycovid.spelling import counted
 
 _HEAT_ITERATIONS = 50
 _FINALISTS = 4
