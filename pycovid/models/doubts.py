@@ -48,15 +48,19 @@ def check_last_day(task: Task, trend: list[Floats], glance: Glance) -> Iterator[
     is_inside = (growth > ours["q2.5"] - _GROWTH_GAP) & (growth < ours["q97.5"] + _GROWTH_GAP)
     is_level = (daily + 1 > level["q2.5"] / _LEVEL_GAP) & (daily < level["q97.5"] * _LEVEL_GAP + 1)
     if 1 - is_inside.mean() > _LIKELY_ENOUGH or is_level.mean() < 0.5:
-        theirs = bands(growth)
         yield Flag(
             "last-days-differ",
             f"This model may not follow the last days. On {glance.dates[-1].date()} it has "
-            f"{level['median']:,.0f} a day and growth of {ours['median']:+.1%}, but the count "
-            f"model has {np.median(daily):,.0f} a day and growth of {theirs['median']:+.1%} "
-            f"({theirs['q2.5']:+.1%} to {theirs['q97.5']:+.1%}). For today's figure, use "
-            "`model='counts'`.",
+            f"{_state(level['median'], ours)}, but the count model has "
+            f"{_state(np.median(daily), bands(growth))}. For today's figure, use `model='counts'`.",
         )
+
+
+def _state(level: Floats | np.floating, growth: dict[str, Floats]) -> str:
+    if np.isnan(growth["median"]):  # the trend has underflowed to 0
+        return f"{level:,.0f} a day"
+    band = f"{growth['q2.5']:+.1%} to {growth['q97.5']:+.1%}"
+    return f"{level:,.0f} a day and growth of {growth['median']:+.1%} ({band})"
 
 
 def check_died_out(task: Task, daily: Floats) -> Iterator[Flag]:

@@ -11,9 +11,11 @@ from scipy import stats
 
 import pycovid
 from pycovid.errors import InputError
-from pycovid.models.counts.glance import glance
+from pycovid.models.counts.glance import glance, glance_at
+from pycovid.models.doubts import check_last_day
 from pycovid.models.observation.ending import Cause
 from pycovid.models.options import FitOptions
+from pycovid.models.protocol import Task
 from pycovid.results.fitting import fit_series
 from pycovid.series.completeness import Completeness
 from pycovid.simulation.endings import simulate_ending
@@ -170,6 +172,12 @@ def test_the_papers_model_warns_of_a_fall_that_it_misses_and_gives_the_other_fig
     assert "count model has" in warnings_of(falling)["last-days-differ"]
     calm = fit(simulate_ending("steady", 0).series, "mll", components=1, quick=True)
     assert "last-days-differ" not in warnings_of(calm)
+
+
+def test_a_trend_that_has_vanished_is_given_no_growth_rate_in_that_warning():
+    task = Task(series_of(steady()), 0, len(DAY), FitOptions(model="weibull"), print)
+    (flag,) = check_last_day(task, 2 * [np.zeros((10, len(DAY)))], glance_at(task))
+    assert "it has 0 a day, but" in flag.message
 
 
 def test_reports_known_to_be_late_are_no_fall_and_their_doubt_widens_the_band():
