@@ -8,7 +8,8 @@ READY := .venv/.ready
 DATA_2021 ?= $(PYCOVID_DATA)
 DATA_2020 ?= $(PYCOVID_DATA)
 
-# Arguments for pytest, and the Pythons of `make test-versions`. uv downloads one that is missing.
+# Arguments for pytest, and the Pythons of `make test-versions`: each a path, or a version that uv
+# downloads if it is missing.
 TESTS ?= --numprocesses 2 --dist loadfile
 LOWEST_PYTHON ?= 3.11
 NEWEST_PYTHON ?= 3.13

@@ -78,7 +78,7 @@ def _flags(option: Any) -> list[str]:
 def _row(option: Any) -> tuple[str, str]:
     name = ", ".join(_flags(option))
     if _is_argument(option) or option.is_flag:
-        return name, option.help
+        return name, option.help or "See the examples."  # an older Typer can lose an argument's
     default = option.show_default if isinstance(option.show_default, str) else option.default
     return f"{name} {option.metavar}", option.help + f" Default: {default}." * bool(default)
 
