@@ -69,15 +69,15 @@ def summarise(chosen: Sequence[CountSeries]) -> str:
 def report_rows(series: CountSeries) -> list[tuple[str, str, str]]:
     """Each report's date, count and running total. A total carried in has a row with no count."""
     days = np.flatnonzero(series.spans)
-    first = np.datetime64(series.first_date.date())
+    first, day = np.datetime64(series.first_date.date()), np.timedelta64(1, "D")
     counts = series.counts[days]
     rows = zip(
-        (first + days).astype(str).tolist(),
+        (first + days * day).astype(str).tolist(),
         (f"{count:.0f}" for count in counts.tolist()),
         (f"{total:.0f}" for total in (series.before + counts.cumsum()).tolist()),
         strict=True,
     )
-    carried = [(str(first - 1), "", f"{series.before:.0f}")] if series.before else []
+    carried = [(str(first - day), "", f"{series.before:.0f}")] if series.before else []
     return [*carried, *rows]
 
 
