@@ -19,8 +19,8 @@ from pycovid.sampling.diagnostics import (
 )
 from pycovid.sampling.engines.base import Chains, Engine, Run, gather
 from pycovid.sampling.engines.embedded import Density, Mode
-from pycovid.sampling.jumps import jump_between_modes, mixes_slowly
 from pycovid.sampling.metric import covariance_at_mode, metric_from_draws
+from pycovid.sampling.reweighting import reweighted
 
 Watch = Callable[[dict[str, Floats]], Floats]
 Variables = Callable[[Floats], dict[str, Floats]]
@@ -31,7 +31,7 @@ _NEAR_BEST = 3.0  # of log density: a mode this close to the best gets a chain
 _APART_RHAT = 1.2
 _RULED_OUT = 10.0  # of log mass: a chain's own is too rough to dismiss one that is closer
 _THOROUGH_EFFORT = 6  # times the usual bound on gradients
-_MOST_JUMP_ROUNDS = 3
+_REWEIGHTING_COST = 3  # gradients a draw
 _SOME_DIVERGENCES, _MANY_DIVERGENCES = 0.02, 0.1  # of steps
 
 
@@ -44,7 +44,7 @@ class NutsSettings:
     max_depth: int = 6
     first_draws: int = 150
     kept_draws: int = 500  # a chain; longer ones are thinned
-    jump_steps: int = 0  # see jumps.py; for a few dozen parameters, and only with `variables`
+    reweights: bool = False  # see reweighting.py; for a few dozen parameters, with `variables`
     approximate_checks: bool = False  # for a fit that is quicker than importing ArviZ
 
     def thorough(self) -> "NutsSettings":
@@ -111,6 +111,13 @@ def sample_posterior(
         made = variables(draws[..., : density.size].reshape(-1, density.size))
         return {name: one.reshape(draws.shape[:-1] + one.shape[1:]) for name, one in made.items()}
 
+    def judged(chains: Chains, draws: Floats) -> tuple[dict[str, Floats], Floats, Diagnostics]:
+        values = values_of(chains, draws)
+        watched = watch(join_chains(values))
+        by_chain = watched.reshape(CHAINS, -1, watched.shape[-1])
+        checks = diagnose(by_chain, int(chains.divergent.sum()), nuts.approximate_checks)
+        return values, watched, checks
+
     near = near_best(modes)[: 1 if quick else 3]
     sampler = _Sampler(density, near, covariance, engine, nuts, seed, cores)
     progress("warming up")
@@ -128,13 +135,11 @@ def sample_posterior(
         kept = _joined(kept, latest)
         length = kept.values.shape[1]
         thinned = np.s_[:, :: -(-length // nuts.kept_draws)]
-        values = values_of(kept, sampler.jump(kept.values[thinned]))
-        watched = watch(join_chains(values))
-        diagnostics = diagnose(
-            watched.reshape(CHAINS, -1, watched.shape[-1]),
-            int(kept.divergent.sum()),
-            nuts.approximate_checks,
-        )
+        values, watched, diagnostics = judged(kept, kept.values[thinned])
+        if nuts.reweights and not diagnostics.meets(standard):
+            other, _, checks = judged(kept, sampler.reweigh(kept.values[thinned]))
+            if checks.share_of_ess(standard) > diagnostics.share_of_ess(standard):
+                values, diagnostics = other, checks
         room = int((max_gradients - sampler.gradients) / (CHAINS * latest.leapfrogs.mean()))
         needed = length * (1.15 / max(diagnostics.share_of_ess(standard), 0.005) - 1)
         hopeless = regrouped and sampler.gradients > max_gradients / 3 and needed > 4 * room
@@ -146,10 +151,7 @@ def sample_posterior(
             continue
         draws = min(int(np.clip(needed, 0.25 * length, 0.75 * length)), room)
 
-    divergent = kept.divergent[thinned].ravel()
-    if nuts.jump_steps and divergent.any():  # judge them where they happened
-        watched = watch(join_chains(values_of(kept, kept.values[thinned])))
-    flags = tuple(_flags(diagnostics, standard, watched, divergent))
+    flags = tuple(_flags(diagnostics, standard, watched, kept.divergent[thinned].ravel()))
     return Posterior(values, diagnostics, engine.label, flags, tuple(rivals))
 
 
@@ -182,7 +184,6 @@ class _Sampler:
         ]
         self._metrics = np.array(first)[self._groups]
         self._step_size = 0.3
-        self._jump_rounds = 0
         self.gradients = 0
 
     def advance(self, draws: int, max_depth: int, retune: bool = True) -> Chains:
@@ -206,14 +207,9 @@ class _Sampler:
         self.gradients += int(chains.leapfrogs.mean() * CHAINS * (run.warmup + draws))
         return chains
 
-    def jump(self, draws: Floats) -> Floats:
-        """Draws that must be mixed again get more steps, which cost less than more draws."""
-        self._jump_rounds = min(self._jump_rounds + 1, _MOST_JUMP_ROUNDS)
-        steps, points = self._jump_rounds * self._nuts.jump_steps, draws[..., : self._density.size]
-        if not steps or (self._jump_rounds == 1 and not mixes_slowly(points)):
-            return draws
-        self.gradients += steps * CHAINS * draws.shape[1]
-        return jump_between_modes(self._density, points, steps, self._rng)
+    def reweigh(self, draws: Floats) -> Floats:
+        self.gradients += _REWEIGHTING_COST * CHAINS * draws.shape[1]
+        return reweighted(self._density, draws[..., : self._density.size], self._rng)
 
     def adapt(self, chains: Chains) -> None:
         size = self._density.size

@@ -92,9 +92,9 @@ def test_running_out_of_effort_warns():
     assert [flag.code for flag in posterior.flags] == ["not-converged"]
 
 
-def test_with_jumps_separate_modes_converge_in_their_true_proportions():
-    jumping = {"nuts": NutsSettings(jump_steps=6), "variables": lambda points: {"x": points}}
-    posterior = sample("islands", [[-20, -20], [20, 20]], **jumping)
+def test_reweighted_separate_modes_converge_in_their_true_proportions():
+    reweighting = {"nuts": NutsSettings(reweights=True), "variables": lambda points: {"x": points}}
+    posterior = sample("islands", [[-20, -20], [20, 20]], **reweighting)
     assert posterior.diagnostics.converged and not posterior.rivals
     assert (posterior.flat["x"] < 0).mean() == pytest.approx(0.7, abs=0.05)
 

@@ -31,7 +31,7 @@ from pycovid.series.window import refuse_monthly
 
 _D_TOLERANCE = 1e-4
 _D_ROUNDS = 200
-_NUTS = NutsSettings(kept_draws=300, jump_steps=6)
+_NUTS = NutsSettings(reweights=True)
 
 
 class WaveModel(TrendModel):
@@ -72,7 +72,7 @@ class WaveModel(TrendModel):
             selection=search.table(),
             nuts=_NUTS,
             variables=partial(_variables, problem, density),
-            max_gradients=int(np.clip(7e8 / (problem.days * waves), 100_000, 600_000)),
+            max_gradients=int(np.clip(5e8 / (problem.days * waves), 100_000, 600_000)),
         )
         if options.d_method == "alternate":
             problem, mode, settled = alternate_remaining(problem, plan.modes[0])
