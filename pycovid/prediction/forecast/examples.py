@@ -24,6 +24,7 @@ _SOFTNESS = 0.02  # of the floor at 0
 _FURTHEST_FROM_MEDIAN = 0.4  # in log growth, for one series' pull on the shared growth
 _FASTEST = 2.5  # weekly log growth
 _SAME_SEASON, _SEASON_WIDTH = 15, 2.5  # the extra weight of this time of year, and its sd in weeks
+_SAME_HEIGHT, _HEIGHT_WIDTH = 10, 0.8  # likewise of today's shared height, in its log
 _BEYOND_RECORD = 1.25
 _PRIORS_RECORD = 0.55  # weekly log growth; about the most that seasonal waves keep up
 _MOST_EXAMPLES = 3000  # more than this cost time and change little
@@ -146,9 +147,11 @@ class Examples:
         """Each series' last change, if it has risen twice running far faster than any ever did.
 
         Otherwise 0. The examples cannot say what follows such a rise, nor can the priors, which
-        stand for a short history. A new disease's first weeks are one.
+        stand for a short history. A new disease's first weeks are one. With only two weeks, the
+        days of the last stand in for the earlier rise.
         """
-        lasting = np.minimum(self.growth, earlier(self.growth)) - np.sqrt(self.counting_noise)
+        before = np.where(earlier(self.has_growth), earlier(self.growth), self._growth_within_week)
+        lasting = np.minimum(self.growth, before) - np.sqrt(self.counting_noise)
         is_past = np.arange(lasting.shape[1]) < self.history.now.max() - 2
         is_example = (self._weights > 0) & is_past
         record = _PRIORS_RECORD
@@ -176,13 +179,20 @@ class Examples:
         rows, weeks = np.divmod(kept, self.level.shape[1])
         return (rows, weeks), weights[kept] / chances[kept]
 
+    @property
+    def _growth_within_week(self) -> Floats:
+        """From a week's first four days to its last three, which are half a week on. Or else 0."""
+        last = self.history.last_days
+        first, few = (self.values - 3 * last) / 4, self.history.event[:, None] / 2
+        return np.nan_to_num(2 * np.log((last.clip(0) + few) / (first.clip(0) + few)))
+
     @cached_property
     def _weeks(self) -> Floats:
         return np.where(self.is_own, self.history.cleaned, self.history.borrowed)
 
     @cached_property
     def _weights(self) -> Floats:
-        """Large places, high weeks and this time of year matter most."""
+        """Large places and high weeks matter most, as do this time of year and this height."""
         is_pooled = self.history.is_pooled[:, None]
         # While reporting itself is starting up, counts multiply as they never will again.
         total = (self.values * is_pooled).sum(axis=0, keepdims=True)
@@ -191,7 +201,10 @@ class Examples:
         is_usable = is_pooled & self.is_known & has_past & has_started & (self.height > 0)
         ages = np.arange(self.level.shape[1])[::-1]
         season = 1 + _SAME_SEASON * np.exp(-0.5 * (weeks_apart(ages) / _SEASON_WIDTH) ** 2)
-        return is_usable * np.sqrt(self.high * (self.height.clip(max=1.5) + 0.02)) * season
+        heights = np.log(self.shared(self.height) + 0.02)
+        stage = 1 + _SAME_HEIGHT * np.exp(-0.5 * ((heights - heights[:, -1:]) / _HEIGHT_WIDTH) ** 2)
+        size = np.sqrt(self.high * (self.height.clip(max=1.5) + 0.02))
+        return is_usable * size * season * stage
 
 
 def high_level(weeks: Floats) -> Floats:

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from pycovid.arrays import Floats
+from pycovid.prediction.forecast.depletion import DEPLETION, Epidemic
 from pycovid.prediction.forecast.examples import GROWTH_DRIFT, Examples, high_level
 from pycovid.prediction.forecast.lags import earlier, filled, later, running_mean
 from pycovid.prediction.forecast.seasons import BROAD, NARROW, Seasons
@@ -79,6 +80,7 @@ class Predictors:
             "few events": Term(
                 ((past.events + earlier(past.events)) / 2 + 1) ** -0.5, 0.7 * brief, 0.5
             ),
+            "few weeks": Term(1 / np.maximum(past.is_known.cumsum(axis=1), 2), 0.7, 0.2),
             "shared change": Term(abs(fortnight).clip(max=1), 0.4, 0.5),
             "shared rise": Term(fortnight.clip(0, 1), 0.5, 0.5),
             "own change": Term(
@@ -111,13 +113,14 @@ class Predictors:
         }
 
     def _depletion(self, reach: Reach) -> dict[str, Term]:
-        """Waves end: growth lasts less at a great height, and what has been high comes down."""
-        own, shared, spent = self._heights
-        drift = reach.drift
+        """Waves end: growth lasts less at a great height, as susceptibles run out."""
+        own, shared = self._rises_at_height
+        drift, epidemic = reach.drift, self._epidemic
+        run_on = epidemic.after(reach.step) ** 0.25 - epidemic.incidence**0.25
         return {
             "rise at height": Term(own, -0.13 * drift, 0.1 * drift, "height"),
             "shared rise at height": Term(shared, -0.15 * drift, 0.15 * drift, "height"),
-            "high for long": Term(spent, -0.05 * drift, 0.05 * drift, "height"),
+            "SIR": Term(run_on, 0, 0.2, "height"),
             "constant": Term(self.examples.slope, 0, 0.02 * drift),
         }
 
@@ -174,17 +177,33 @@ class Predictors:
         unevenness = running_mean(beyond**2, past.has_growth, half_life=10)
         return (beyond - _noise_in(beyond, earlier(unevenness) + past.counting_noise)) * past.slope
 
+    @property
+    def _belief_in_height(self) -> float:
+        """The high level of a short history may be only the foot of its first wave."""
+        return float(min(self.examples.is_known.any(axis=0).sum() / _WEEKS_FOR_A_WAVE, 1))
+
     @cached_property
-    def _heights(self) -> tuple[Floats, Floats, Floats]:
-        past = self.examples
+    def _rises_at_height(self) -> tuple[Floats, Floats]:
+        past, belief = self.examples, self._belief_in_height
         rise = np.maximum(past.level - earlier(past.level, 2), 0) / 2
-        shared_rise = np.maximum(self._fortnight, 0)
-        shared_height = past.shared(past.height)
-        spent = running_mean(past.height - shared_height, past.is_known, half_life=8)
-        # The high level of a short history may be only the foot of its first wave.
-        seen = min(past.is_known.any(axis=0).sum() / _WEEKS_FOR_A_WAVE, 1)
-        shared_rise = shared_rise * shared_height * past.slope
-        return seen * rise * past.height, seen * shared_rise, spent * past.slope
+        shared_rise = np.maximum(self._fortnight, 0) * past.slope
+        return belief * rise * past.height, belief * shared_rise * past.shared(past.height)
+
+    @cached_property
+    def _epidemic(self) -> Epidemic:
+        """A noisy series starts nearer to the shared growth, and to the week before."""
+        past = self.examples
+        own, _, shared, _ = self._changes
+        trust = GROWTH_DRIFT**2 / (GROWTH_DRIFT**2 + past.own_noise)
+        growth = ((shared + trust * (own - shared)) / past.slope).clip(-1, 1)
+        noise = (1 - trust) * (past.level - earlier(past.level) - shared) / 2
+        incidence = np.maximum(past.level - noise, 0) ** 4
+        return Epidemic(
+            incidence,
+            growth=running_mean(growth, past.has_growth, half_life=1),
+            endemic=running_mean(incidence.clip(max=2), past.is_known, half_life=52),
+            depletion=DEPLETION * self._belief_in_height,
+        )
 
     @cached_property
     def _season_so_far(self) -> tuple[Floats, Floats]:

@@ -14,8 +14,10 @@ from pycovid.sampling.laplace import Peak, find_peak
 
 PROGRAM = "forecast"
 DEGREES_OF_FREEDOM = 4
-_CORRELATION = 0.15  # between examples of the same week; chosen on the hubs' archives
-_OF_A_RECORD = 2 / 3  # of a record rise is expected; chosen on COVID-19 deaths of March 2020
+_CORRELATION = 0.12  # between examples of the same week; chosen on the hubs' archives
+# Of a record rise is expected to go on, and all of it in a series' first fortnight. Chosen on the
+# first weeks of COVID-19 in 2020.
+_OF_A_RECORD = 2 / 3
 _DIGITS = 6  # data reach Stan as text
 
 
@@ -37,13 +39,15 @@ def fit_steps(examples: Examples, steps: int) -> list[Step]:
         target = target_of(examples, step, terms, scale_terms)
         peak = _posterior(target, like=peak)
         predicted = _predicted(examples, step, terms, scale_terms, peak)
-        fitted.append(_beyond_examples(predicted, examples.record_rise * Reach(step).growth))
+        fitted.append(_beyond_examples(predicted, examples, Reach(step)))
     return fitted
 
 
-def _beyond_examples(step: Step, rise: Floats) -> Step:
-    """Where a record `rise` would go on so far, the band holds both that and its end."""
-    change = np.where(rise > 0, np.maximum(step.change, _OF_A_RECORD * rise), step.change)
+def _beyond_examples(step: Step, examples: Examples, reach: Reach) -> Step:
+    """After a record rise, the band holds both its going on and its end."""
+    rise = examples.record_rise * reach.growth
+    expected = rise * np.where(examples.is_known.sum(axis=1) > 2, _OF_A_RECORD, 1)
+    change = np.where(rise > 0, np.maximum(step.change, expected), step.change)
     return replace(step, change=change, scale=np.maximum(step.scale, rise / 2))
 
 

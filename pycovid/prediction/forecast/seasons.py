@@ -10,7 +10,7 @@ from pycovid.prediction.forecast.examples import YEAR, Examples, weeks_apart
 
 # Standard deviations in weeks. The narrow one can show a holiday.
 NARROW, BROAD = 0.45, 3.0
-_YEARS_OF_NOTHING = 0.5  # added to those seen, so that one year's pattern is only partly believed
+_YEARS_OF_NOTHING = 0.75  # added to those seen, so that one year's pattern is only partly believed
 
 
 @dataclass(frozen=True, eq=False)

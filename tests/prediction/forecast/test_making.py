@@ -84,7 +84,7 @@ def test_six_weeks_of_one_location_are_enough():
 def test_a_young_outbreak_is_not_held_down():
     forecast = forecast_here([daily([1, 2, 2, 4, 5, 9, 12, 15, 22, 30])])
     median, upper = weeks_of(forecast)[1, [11, -2]]
-    assert median > 7 * 30
+    assert median > 3 * 7 * 30
     assert upper > 7 * 7 * 30
     assert "forecast-short-history" in codes(forecast, "Here")
 

@@ -45,7 +45,7 @@ def from_october(seed):
 @pytest.fixture(scope="module")
 def seasons():
     """Several, since the places of one are all too high or too low together."""
-    return [from_october(seed) for seed in range(3)]
+    return [from_october(seed) for seed in range(6)]
 
 
 def test_today_s_direction_is_the_true_one():
