@@ -1,6 +1,7 @@
 """Use of the processor: results that do not depend on the number of cores, and time spent."""
 
 import functools
+import gc
 import os
 from collections.abc import Callable
 from typing import ParamSpec, TypeVar
@@ -20,6 +21,11 @@ def on_one_thread(function: Callable[Arguments, Result]) -> Callable[Arguments, 
             return function(*args, **kwargs)
 
     return limited
+
+
+def collect_garbage_seldom() -> None:
+    """For our own processes. At Python's usual rate, it takes a tenth of a short run."""
+    gc.set_threshold(50_000)
 
 
 def cpu_seconds() -> float:

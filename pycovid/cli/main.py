@@ -27,6 +27,7 @@ from pycovid.cli.console import in_shell, tell
 from pycovid.cli.flags import with_flags
 from pycovid.cli.help import GuidedCommand, Overview
 from pycovid.errors import EngineError, InputError, PycovidError
+from pycovid.threads import collect_garbage_seldom
 
 app = typer.Typer(
     cls=Overview,
@@ -83,6 +84,7 @@ for _name, _module in COMMANDS.items():
 
 
 def main() -> None:
+    collect_garbage_seldom()
     try:
         app(prog_name="pycovid")
     except (PycovidError, OSError) as error:

@@ -7,7 +7,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from pycovid.display.html import Charts, Link, Picture, compact_png
-from pycovid.display.style import png_bytes
 from pycovid.files import replacing
 from pycovid.runs.names import safe_name
 
@@ -22,7 +21,7 @@ def save_figures(
     pictures, room = {}, FIGURE_BYTES
     for name in names if wanted else ():
         path = folder / f"{safe_name(name)}.png"
-        png = compact_png(png_bytes(draw(name)))
+        png = compact_png(draw(name))
         with replacing(path) as scratch:
             scratch.write_bytes(png)
         if (room := room - len(png)) >= 0:

@@ -98,11 +98,7 @@ class Picture:
     caption: str
 
     def data(self) -> str:
-        source = self.source
-        if isinstance(source, Figure):
-            source = png_bytes(source)
-        elif isinstance(source, Path):
-            source = source.read_bytes()
+        source = self.source.read_bytes() if isinstance(self.source, Path) else self.source
         return base64.b64encode(compact_png(source)).decode()
 
 
@@ -185,8 +181,9 @@ def _once_each(flags: Mapping[str, Iterable[Flag]], *, is_warning: bool) -> list
     ]
 
 
-def compact_png(png: bytes) -> bytes:
+def compact_png(source: Figure | bytes) -> bytes:
     """A plot has few colours, and with a palette it takes under half the space."""
+    png = png_bytes(source, compressed=False) if isinstance(source, Figure) else source
     with Image.open(io.BytesIO(png)) as original:
         if original.mode == "P":
             return png

@@ -1,6 +1,7 @@
 """The look that all figures share. Figures are made without pyplot, so they need no display."""
 
 import io
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -39,10 +40,13 @@ def new_figure(
 def small_chart(title: str) -> tuple[Figure, Axes]:
     """One panel for a page's `Charts`, which can be read at the width of a phone."""
     figure, (panel,) = new_figure(size=(4.6, 2.7))
-    # Fixed margins, as working them out for every location takes as long as the drawing.
+    # Fixed margins and places, as working them out takes as long as the drawing.
     figure.set_layout_engine(None)
     figure.subplots_adjust(left=0.14, right=0.97, bottom=0.12, top=0.88)
-    panel.set_title(short_name(title), loc="left", fontsize=11, fontweight="bold", parse_math=False)
+    panel.xaxis.set_label_coords(0.5, -0.1)
+    panel.yaxis.set_label_coords(-0.12, 0.5)
+    look: dict[str, Any] = {"fontsize": 11, "fontweight": "bold", "parse_math": False}
+    panel.set_title(short_name(title), loc="left", y=1, **look)
     return figure, panel
 
 
@@ -80,9 +84,9 @@ def use_date_axis(panel: Axes, most: int = 8) -> None:
     panel.xaxis.set_major_formatter(ConciseDateFormatter(locator))
 
 
-def png_bytes(figure: Figure, dpi: float | None = None) -> bytes:
+def png_bytes(figure: Figure, dpi: float | None = None, *, compressed: bool = True) -> bytes:
     """By default a small figure gets more dots to the inch, to be sharp on a phone."""
     dpi = dpi or max(90, 640 / figure.get_figwidth())
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=dpi)
+    figure.savefig(buffer, format="png", dpi=dpi, pil_kwargs={"compress_level": 6 * compressed})
     return buffer.getvalue()

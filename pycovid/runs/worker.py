@@ -17,6 +17,7 @@ from typing import Any, BinaryIO
 
 from pycovid.errors import NothingToFit, PycovidError
 from pycovid.runs.job import Context
+from pycovid.threads import collect_garbage_seldom
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,7 @@ def _listen(pipe: BinaryIO, requests: queue.SimpleQueue[Request], scratch: str) 
 
 
 def serve(scratch: str) -> None:
+    collect_garbage_seldom()
     # Move the pipes aside, so that nothing a job prints or reads can disturb them.
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

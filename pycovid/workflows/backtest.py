@@ -1,15 +1,15 @@
 """Replaying the forecast or the nowcast on past days, a job a round."""
 
-import gzip
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from pycovid.epidemic.assumptions import Assumptions
 from pycovid.epidemic.rates import with_shortcuts
 from pycovid.errors import FitError, InputError, NothingToFit
 from pycovid.evaluation.backtest.hub_replay import HubReplay, hub_rounds, hub_truth
+from pycovid.evaluation.backtest.job import RoundJob
 from pycovid.evaluation.backtest.observed import final_values, given_values, last_date
 from pycovid.evaluation.backtest.replay import ForecastReplay, NowcastReplay, Replay
 from pycovid.evaluation.backtest.result import Backtest
@@ -25,11 +25,8 @@ from pycovid.pages.backtest import write_backtest
 from pycovid.prediction.forecast.method import ENSEMBLE
 from pycovid.prediction.forecast.options import ForecastSetup
 from pycovid.prediction.forecast.weeks import usual_span
-from pycovid.runs.contents import PRIVATE
 from pycovid.runs.folder import OutputFolder
-from pycovid.runs.job import Context, Job, digest
 from pycovid.runs.progress import Display
-from pycovid.runs.runtime import Runtime
 from pycovid.series.panel import Panel
 from pycovid.series.window import is_monthly, refuse_monthly
 from pycovid.spelling import counted
@@ -202,30 +199,3 @@ def _run_rounds(replay: Replay, days: Sequence[Round], folder: OutputFolder) -> 
         error = FitError if outcomes[-1].status == "failed" else NothingToFit
         raise error(f"No round could be made. {outcomes[-1].location}: {outcomes[-1].message}")
     return Replayed(days, outcomes, folder.path)
-
-
-@dataclass(frozen=True)
-class RoundJob(Job):
-    kind = "backtest"
-
-    known: Replay
-    day: Round
-    runtime: Runtime | None
-
-    @property
-    def name(self) -> str:
-        return str(self.day.reference_date.date())
-
-    def fingerprint(self) -> str:
-        return self._digest
-
-    @cached_property
-    def _digest(self) -> str:
-        """Of what was known in this round, so that it is reused when the file grows."""
-        return digest(self.known.identity(), self.day, self.runtime)
-
-    def run(self, context: Context) -> dict[str, Any]:
-        text = self.known.predictions(self.day).to_csv(index=False, lineterminator="\r\n")
-        path = context.path(f"{PRIVATE}/{self.kind}/{self.name}.csv.gz")
-        path.write_bytes(gzip.compress(text.encode(), 1, mtime=0))
-        return {}

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.signal import lfilter
 
 from pycovid.arrays import Bools, Floats, Ints
 from pycovid.models.seasonal.periods import Periods
@@ -119,6 +118,8 @@ def size_of(log_variation: Floats) -> Floats:
 
 def autoregression(correlation: float, normals: Floats) -> Floats:
     """Standard normals again, with this correlation between neighbours along the last axis."""
-    shocks = normals * np.sqrt(1 - correlation**2)
-    shocks[..., 0] = normals[..., 0]
-    return np.asarray(lfilter([1], [1, -correlation], shocks), float)
+    values = normals * np.sqrt(1 - correlation**2)
+    values[..., 0] = normals[..., 0]
+    for step in range(1, values.shape[-1]):  # scipy.signal takes longer to import than this to run
+        values[..., step] += correlation * values[..., step - 1]
+    return values

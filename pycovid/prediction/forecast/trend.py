@@ -11,7 +11,6 @@ from pycovid.errors import EngineError, PycovidError
 from pycovid.flags import Flag
 from pycovid.models.registry import find_model
 from pycovid.prediction.forecast.options import ForecastSetup
-from pycovid.results.fitting import fit_series
 from pycovid.sampling.nuts import join_chains
 from pycovid.series.counts import CountSeries
 
@@ -46,6 +45,8 @@ class TrendTask:
     options: ForecastSetup
 
     def fit(self, cores: int = 1) -> Trend:
+        from pycovid.results.fitting import fit_series  # a default forecast never needs it
+
         options = self.options
         fit = fit_series(
             self.series, options.for_fit(), assumptions=options.assumptions, cores=cores
