@@ -41,7 +41,7 @@ data {
   array[W * D] int report_day;                // of each of them and each delay; T + 1 is after today
 
   real<lower=0, upper=1> slowest;
-  real<lower=0> tails;
+  vector<lower=0>[2] tails;                   // of the curve's rises and falls
   real prior_level;
   vector[2] prior_roughness;                  // each lognormal (median, sd of the log)
   vector[2] prior_drift;
@@ -77,9 +77,9 @@ transformed parameters {
   vector[W] passed = by_onset[T - W + 1 : T]
                      .* (to_matrix(append_row(by_report, 0)[report_day], W, D) * hazard);
   vector[T] share = append_row(rep_vector(1, T - W), 1e-12 - expm1(-passed));
-  // The sinh gives the steps heavy tails, for superspreading and for sudden control.
-  vector[T] curve = exp(level + exp(log_roughness) / tails * (curve_basis * sinh(tails * curve_steps)))
-                    + 1e-6;
+  // The steps have heavy tails, for superspreading and still more for sudden control.
+  vector[K] shocks = (exp(tails[1] * curve_steps) - exp(-tails[2] * curve_steps)) / sum(tails);
+  vector[T] curve = exp(level + exp(log_roughness) * (curve_basis * shocks)) + 1e-6;
   real dispersion = inv(exp(2 * log_variation) + 1e-4);
   real latest = curve[T];
   real unreported = dot_product(curve, 1 - share);

@@ -85,7 +85,8 @@ class LineList(Case):
         effects = data["effect_basis"] @ (truth["effects"] * sizes[data["effect_kind"] - 1])
         by_report *= np.exp(effects + np.exp(truth["log_speed_up"]) * data["response"])
         hazard = -np.diff(np.log(np.cumsum(delay_by_day(delays + 1, truth["theta"])[::-1])[::-1]))
-        steps = np.exp(truth["log_roughness"]) / tails * np.sinh(tails * truth["curve_steps"])
+        rises, falls = np.exp(np.outer(tails * [1, -1], truth["curve_steps"]))
+        steps = np.exp(truth["log_roughness"]) * (rises - falls) / tails.sum()
         curve = np.exp(truth["level"] + data["curve_basis"] @ steps)
         waiting = negative_binomial(curve, size_of(truth), rng).astype(int)
 

@@ -28,6 +28,8 @@ _TAILS = 1.0
 _WIDEST_SHARE = 0.2  # the reporting step has used these counts: they must not move it far again
 # Where nothing more is seen of it, R fades towards that of an outbreak under control.
 _LASTING_R, _FADING_GENERATIONS = 0.6, 4
+# Control can also come at once, and may have come in the days that are not yet seen.
+_CONTROLLED_R, _GENERATIONS_TO_CONTROL = (0.45, 0.6), 2.5  # lognormal; an exponential's mean
 _FEWEST_REVEALING = 3  # cases whose offspring would have been reported by now
 _KNOTS_A_GENERATION = 2.5
 _MOST_KNOTS = 50
@@ -76,15 +78,19 @@ class BranchingFit:
         return int(np.count_nonzero(self.revealing[::-1].cumsum() >= _FEWEST_REVEALING))
 
     def future_r(self, days: int, rng: np.random.Generator) -> Floats:
-        """R goes on by the prior's steps, and forgets where it was."""
+        """R goes on by the prior's steps, forgets where it was, and may be brought down."""
         knots = -(-days // self.spacing)
         steps = np.sinh(_TAILS * rng.standard_normal((len(self.r), knots))) / _TAILS
         daily = np.repeat(steps * self.roughness[:, None] / self.spacing, self.spacing, axis=1)
         log_r = np.log(self.r[:, -1:] / _LASTING_R) + np.cumsum(daily[:, :days], axis=1)
         # With no day revealed, R is its prior, which has nothing to forget.
         unseen = len(self.revealing) - self.days_revealed if self.days_revealed else 0
-        fading = (unseen + np.arange(days)) / (_FADING_GENERATIONS * moments(self.generation)[0])
-        return _LASTING_R * np.exp(log_r * np.exp(-fading))
+        generations = (unseen + np.arange(days)) / moments(self.generation)[0]
+        r = _LASTING_R * np.exp(log_r * np.exp(-generations / _FADING_GENERATIONS))
+        each = (len(r), 1)
+        controlled = rng.lognormal(np.log(_CONTROLLED_R[0]), _CONTROLLED_R[1], each)
+        is_controlled = generations > rng.exponential(_GENERATIONS_TO_CONTROL, each)
+        return np.where(is_controlled, np.minimum(r, controlled), r)
 
 
 def fit_transmission(curve: Curve, generation: Floats, engine: Engine, seed: int) -> BranchingFit:

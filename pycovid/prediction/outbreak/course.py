@@ -28,14 +28,20 @@ class Reproduction:
     mostly_prior: Bools  # the last days, of which the reported cases say little
     k: Floats
 
+    @property
+    def last_seen(self) -> int:
+        """The last day whose R rests on reported cases."""
+        return int(np.flatnonzero(~self.mostly_prior).max(initial=0))
+
     def fall_below_one(self) -> pd.DatetimeIndex | None:
         """The 2.5%, 50% and 97.5% dates of its last fall from likely above 1 to likely below."""
-        above = (self.r > 1).mean(axis=0)
+        r = self.r[:, : self.last_seen + 1]
+        above = (r > 1).mean(axis=0)
         high, low = np.flatnonzero(above >= _LIKELY), np.flatnonzero(above <= 1 - _LIKELY)
         if not (len(high) and len(low) and high[-1] < low[-1]):
             return None
         middle = high[-1] + np.argmax(above[high[-1] :] < 0.5)
-        falls = np.pad((self.r[:, :-1] > 1) & (self.r[:, 1:] <= 1), ((0, 0), (1, 0)))
+        falls = np.pad((r[:, :-1] > 1) & (r[:, 1:] <= 1), ((0, 0), (1, 0)))
         distance = np.where(falls, abs(np.arange(len(above)) - middle), np.inf)
         nearest = distance.argmin(axis=1)[falls.any(axis=1)]
         return self.dates[np.quantile(nearest, [0.025, 0.5, 0.975]).round().astype(int)]
@@ -66,19 +72,24 @@ def estimate_course(
 def _dated(
     fitted: BranchingFit, today: pd.Timestamp, rates: Rates, rng: np.random.Generator
 ) -> Reproduction:
-    """From R by day of onset, each draw under intervals of its own. It is carried on to today."""
+    """From R by day of onset, each draw under intervals of its own.
+
+    The last days' infections lead to onsets after today, so their R is that of the forecast.
+    """
     assert rates.generation is not None
     draws, days = fitted.r.shape
     # The log of R is about the growth rate times the mean generation interval.
     means = plausible_means(rates.generation.mean, rates.generation.uncertainty, draws)
-    r = fitted.r ** rng.permutation(means / rates.generation.mean)[:, None]
+    stretch = rng.permutation(means / rates.generation.mean)[:, None]
     # A sudden change can have come anywhere between two knots.
     shift = rng.permutation(np.linspace(-_OFF_KNOT, _OFF_KNOT, draws) * fitted.spacing)
     if rates.delay is not None:
         shift += rng.permutation(plausible_means(rates.delay.mean, rates.delay.uncertainty, draws))
     usual = round(rates.delay.mean) if rates.delay else 0
     infected = np.arange(np.argmax(fitted.revealing.cumsum() >= 1) - usual, days)
-    onset = (infected + shift.round().astype(int)[:, None]).clip(0, days - 1)
+    onset = (infected + shift.round().astype(int)[:, None]).clip(0, None if usual else days - 1)
+    ahead = fitted.future_r(max(onset.max() + 1 - days, 1), rng)
+    r = np.hstack([fitted.r, ahead]) ** stretch
     return Reproduction(
         dates=pd.date_range(end=today, periods=len(infected), name="date"),
         r=np.take_along_axis(r, onset, axis=1),

@@ -72,7 +72,10 @@ def _draw_curve(panel: Axes, situation: Situation) -> None:
         ahead = pd.DataFrame(bands(ahead.reshape(len(ahead), -1, step).sum(axis=-1)))
         later = pd.date_range(middle, periods=len(ahead) + 1, freq=f"{step}D")[1:]
         draw_bands(panel, later, ahead, colour=DATA, label="Forecast")
-    panel.set_ylim(0, min(panel.get_ylim()[1], _HEADROOM * bottom.max() + 2))
+    if (highest := panel.dataLim.ymax) > (top := _HEADROOM * bottom.max() + 2):
+        panel.set_ylim(0, top)
+        cut_off = f"The 95% band runs off the chart, to {highest:,.0f}."
+        panel.text(0.01, 0.98, cut_off, transform=panel.transAxes, va="top", fontsize=9)
     use_value_axis(panel)
     event = "report" if situation.data.is_by_report else "onset"
     title = f"{situation.name}: cases by {'day' if step == 1 else 'week'} of {event}"
@@ -88,7 +91,7 @@ def _draw_r(panel: Axes, reproduction: Reproduction, event: str) -> None:
     panel.axhline(1, color=DATA, linewidth=0.8, linestyle="--")
     if reproduction.mostly_prior.any():
         start, end = table.index[reproduction.mostly_prior][[0, -1]]
-        label = "Mostly carried forward"
+        label = "Too recent to show in the reports"
         panel.axvspan(start, end, fill=False, hatch="//", color="#bbbbbb", linewidth=0, label=label)
     if (fall := reproduction.fall_below_one()) is not None:
         panel.plot(fall[[0, 2]], [1, 1], color=ACCENT, linewidth=2.5, label="Fell below 1")

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pycovid.arrays import Floats
 from pycovid.display.words import chance, day_text
+from pycovid.prediction.outbreak.course import Reproduction
 from pycovid.prediction.outbreak.situation import Situation
 from pycovid.spelling import counted
 
@@ -20,7 +21,7 @@ QUANTITIES = {
     "onsets_unreported": ("Of them, not yet reported", "count"),
     "onsets_last_7_days": ("Fell ill in the last 7 days", "count"),
     "onsets_next_14_days": ("Will fall ill in the next 14 days", "count"),
-    "r": ("R: the number that each case infects", "ratio"),
+    "r": ("R today: the number that each case infects", "ratio"),
     "fatality_ratio": ("Fatality ratio", "share"),
     "mean_report_delay": ("Mean days from onset to report", "days"),
     "mean_death_delay": ("Mean days from onset to death", "days"),
@@ -64,23 +65,33 @@ def _course(situation: Situation) -> Iterator[str]:
     elif reproduction is None:
         yield "It is too early to say whether the outbreak is spreading."
     else:
-        spreading = _spreading(float(np.mean(reproduction.r[:, -1] > 1)))
-        middle, band = estimate_text(reproduction.r[:, -1], "ratio")
-        yield f"{spreading}: each case now infects about {middle} others (R; 95% band {band})."
-        if situation.rates.delay and (unseen := reproduction.dates[reproduction.mostly_prior]).size:
-            yield f"A change since {day_text(unseen[0], year=False)} would not show yet."
+        yield from _transmission(reproduction, is_by_infection=situation.rates.delay is not None)
     if reproduction and (fall := reproduction.fall_below_one()) is not None:
         early, middle, late = (day_text(day, year=False) for day in fall)
         yield f"R fell below 1 around {middle} (between {early} and {late})."
     if over < _LIKELY and reproduction:
         ahead = _about(situation.quantities()["onsets_next_14_days"], "count")
         yield f"In the next 14 days, expect {ahead} more to fall ill."
-        if np.mean(reproduction.r[:, -1] > 1) >= _LIKELY:
-            yield "If control measures have just taken hold, there may be far fewer."
+        if np.mean(reproduction.r[:, reproduction.last_seen] > 1) >= _LIKELY:
+            yield "The lower end of that needs control measures to take hold."
     if over < _LIKELY:
         yield f"The chance that it is over is {chance(over)}{barring if over > 0.02 else ''}."
     if (day := situation.date_over) and day > situation.today:
         yield f"If no further case is reported, that will reach 95% on {day_text(day)}."
+
+
+def _transmission(reproduction: Reproduction, *, is_by_infection: bool) -> Iterator[str]:
+    """By day of infection the last days' R is a forecast, so this tells the last that is seen."""
+    day = reproduction.last_seen if is_by_infection else -1
+    spreading = _spreading(float(np.mean(reproduction.r[:, day] > 1)))
+    middle, band = estimate_text(reproduction.r[:, day], "ratio")
+    others = f"about {middle} others (R; 95% band {band})"
+    if not is_by_infection:
+        yield f"{spreading}: each case now infects {others}."
+        return
+    seen = day_text(reproduction.dates[day], year=False)
+    yield f"{spreading}, as far as can be seen: around {seen} each case infected {others}."
+    yield "A change since then would not show yet."
 
 
 def _spreading(above_one: float) -> str:
@@ -174,7 +185,7 @@ def _assumed_of_disease(situation: Situation) -> Iterator[str]:
             else "No case is marked as imported. If many were, R is too high: see `imported`."
         )
         yield (
-            f"{imports} The forecast lets R drift, and knows of no new control measure. The "
+            f"{imports} The forecast lets R drift, and allows that control may take hold. The "
             "outbreak is over if no case is waiting to be reported and no known case leads to "
             "another. A new importation, or a chain that nobody reports, could start it again."
         )

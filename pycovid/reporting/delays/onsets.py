@@ -17,18 +17,18 @@ from pycovid.sampling.engines.embedded import EmbeddedEngine
 from pycovid.sampling.unimodal import sample_unimodal
 from pycovid.spelling import counted
 
-# These were chosen on branching outbreaks (scripts/check_outbreak.py --seed 0), and with MERS in
-# Korea in view, whose delay halved. Priors are lognormal, as (median, sd of the log).
+# These were chosen on branching outbreaks (scripts/check_outbreak.py --seed 0), Ebola in Sierra
+# Leone's districts and MERS in Korea. Priors are lognormal, as (median, sd of the log).
 _PRIORS = {
     "roughness": (0.2, 0.6),  # of the log curve, from one knot to the next
-    "drift": (0.15, 1.0),  # of the log hazard, likewise
+    "drift": (0.25, 0.8),  # of the log hazard, likewise
     "speed_up": (1.0, 1.2),
     "effect": (0.15, 1.0),
 }
 _KNOT_DAYS, _CLOSE_KNOTS, _DISTANT_KNOTS = 3, 14, 10
 _MOMENTUM = 0.5  # the share of the log curve's slope that lasts from one knot to the next
 _PERSISTENCE = 0.9  # and of its height above where it began
-_TAILS, _SLOWEST = 0.8, 0.6  # see the Stan program
+_TAILS, _SLOWEST = (0.45, 1.0), 0.6  # see the Stan program
 _RESPONSE_DAYS = 28  # over which reporting speeds up after the first report
 _SINGLE_DAYS = 21  # the last days of report, each of which has an effect of its own
 _NEGLIGIBLE = 1e-3  # of a case
@@ -131,7 +131,7 @@ def _stan_data(triangle: Floats) -> dict[str, Any]:
         "count": triangle[onset, delay][filled],
         "W": min(days, reach),
         "report_day": report_day[-reach:].T.ravel() + 1,
-        "tails": _TAILS,
+        "tails": np.array(_TAILS),
         "prior_level": float(np.average(np.log(onsets + 1e-3), weights=onsets + 1e-3)),
         **{f"prior_{name}": np.array(prior) for name, prior in _PRIORS.items()},
     }

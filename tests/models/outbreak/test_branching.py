@@ -19,10 +19,15 @@ def curve_of(listed, imported=0.0, share=1.0):
     return Curve(listed[None], 0 * listed[None], imported * days, share * days, 0 * days)
 
 
-def known(curve, r):
+class Steady(BranchingFit):
+    def future_r(self, days, rng):
+        return np.repeat(self.r[:, -1:], days, axis=1)
+
+
+def known(curve, r, kind=Steady):
     """A fit that is sure of everything, with Poisson offspring."""
     ones = np.ones((DRAWS, len(curve.share)))
-    return BranchingFit(
+    return kind(
         generation=ONE_TO_FOUR_DAYS,
         r=r * ones,
         infectiousness=ones,
@@ -60,6 +65,18 @@ def test_the_cases_to_come_are_all_generations_of_the_listed_and_the_unreported(
     onsets = simulate_onsets(curve, known(curve, 0.6), 60, np.random.default_rng(1))
     assert (onsets[:, :3] == [0, 0, 15]).all()
     assert onsets[:, 3:].sum(axis=1).mean() == pytest.approx(15 * 0.6 / 0.4, rel=0.03)
+
+
+def test_the_longer_r_goes_unseen_the_likelier_it_is_that_control_has_come():
+    seen = known(curve_of([5] * 20), 6.0, BranchingFit)
+    unseen = replace(seen, revealing=np.r_[np.full(15, 10.0), np.zeros(5)])
+    today, after_five = (
+        fitted.future_r(1, np.random.default_rng(1))[:, 0] for fitted in (seen, unseen)
+    )
+    assert today == pytest.approx(6)
+    # Five days are two generations, and control takes 2.5 on average.
+    assert np.mean(after_five < 2) == pytest.approx(1 - np.exp(-2 / 2.5), abs=0.03)
+    assert np.median(after_five[after_five < 2]) == pytest.approx(0.45, rel=0.1)
 
 
 def test_importation_goes_on_at_its_recent_rate():
