@@ -45,3 +45,10 @@ def test_sampling_converges_on_bands_around_the_true_growth():
     truth = simulation.truth.loc[found.daily.index]
     assert found.growth["median"].mean() == pytest.approx(truth["growth"].mean(), abs=0.005)
     assert found.daily["median"].sum() == pytest.approx(truth["daily"].sum(), rel=0.1)
+
+
+def test_a_steady_series_does_not_trap_the_chains_where_the_rate_cannot_vary():
+    counts = np.random.default_rng(5).poisson(50, 60).astype(float)
+    found = configure("npmf").smooth(counts, FitOptions(engine="embedded"), np.ones(1))
+    assert not found.flags
+    assert ((found.growth["q2.5"] < 0) & (found.growth["q97.5"] > 0)).all()

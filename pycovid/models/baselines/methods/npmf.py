@@ -10,13 +10,16 @@ from scipy.special import logit
 from pycovid.arrays import Floats, bands
 from pycovid.errors import FitError
 from pycovid.models.baselines.base import Baseline, Smoothed, setting
+from pycovid.models.layout import Layout
 from pycovid.options.fit import FitOptions
 from pycovid.sampling.engines.base import Target
 from pycovid.sampling.engines.choose import choose_engine
 from pycovid.sampling.engines.embedded import Density, Mode
+from pycovid.sampling.laplace import find_peak
 from pycovid.sampling.nuts import sample_posterior
 
 ROUNDING_ERROR = 12**-0.5  # of a count
+_FUNNEL = -8  # the logit of τ's prior quantile
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +69,7 @@ class MonotoneFunction(Baseline):
 
 
 def find_mode(density: Density) -> Mode:
-    """Climb from the smoothed data."""
+    """Climb from the smoothed data, if need be with τ held at its prior median."""
     data = density.target.data
     nodes, cumulative = data["M"], data["cumulative"]
     at_nodes = np.interp(
@@ -76,9 +79,14 @@ def find_mode(density: Density) -> Mode:
     misfit = np.mean((cumulative - data["exposure"] @ rate) ** 2)
     start = np.array([0, *np.log(rate), 0, logit(np.clip(misfit, 1e-12, 0.5))])
     mode = density.optimize(start, iterations=5000)
-    if mode is None:
+    if mode is not None and mode.values["variation_logit"] > _FUNNEL:
+        return mode
+    # The density rises without limit as τ falls to 0, and chains that start there stay there.
+    layout = Layout(density.names)
+    peak = find_peak(density, start, layout.at("intercept", "log_rate", "noise_logit"))
+    if not np.isfinite(peak.log_density):
         raise FitError("NPMF found no curve that fits this series.")
-    return mode
+    return Mode(peak.point, peak.log_density, layout.read(peak.point))
 
 
 def curves(log_rate: Floats, counts: Floats) -> tuple[Floats, Floats]:
