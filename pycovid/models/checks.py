@@ -19,6 +19,7 @@ _RIVAL_DAYS = 3
 _LAST_DAYS = 7
 _GROWTH_GAP, _LEVEL_GAP = 0.03, 1.35  # beyond a band's edge
 _LIKELY_ENOUGH = 0.1
+_SAME_DIRECTION = 1 / 3  # the count model's chance of it; near a half it is only less sure
 _MISFIT, _MISFIT_SURPRISE, _MISFIT_SHARE = 0.2, 3.0, 0.25
 _FEWEST_WEEKS = 4
 _QUIET_DAYS, _FEW = 21, 5
@@ -61,11 +62,11 @@ def check_last_day(
     is_level = (daily + 1 > level["q2.5"] / _LEVEL_GAP) & (daily < level["q97.5"] * _LEVEL_GAP + 1)
     if is_level.mean() >= 0.5 and 1 - is_inside.mean() <= _LIKELY_ENOUGH:
         return
-    low, middle, high = np.nanquantile(growth, [0.05, 0.5, 0.95])
+    low, high = np.nanquantile(growth, [0.05, 0.95])
     agrees = bool(
         min(is_inside.mean(), is_level.mean()) >= 0.5
         and low < ours["median"] < high
-        and middle * ours["median"] > 0
+        and np.mean(growth * ours["median"] > 0) > _SAME_DIRECTION
         and not any(flag.is_warning for flag in judge_last_days(task, readings))
     )
     finding = "has too narrow a band for" if agrees else "may not follow"
