@@ -33,7 +33,8 @@ FitTrends = Callable[[Mapping[str, TrendTask]], Mapping[str, Trend | str]]
 
 _DRAWS, _FEWER_DRAWS, _MANY_SERIES = 1000, 400, 500
 _PAST_WEEKS = 52  # kept with the forecast
-_UNSETTLED_WEEKS = 4  # before a series' last day; late reports of earlier ones are not drawn
+# Late reports are drawn for this many weeks. With vintages, a past peak's band needs its own.
+_UNSETTLED_WEEKS, _REVISED_WEEKS = 4, 20
 
 
 @on_one_thread
@@ -60,7 +61,8 @@ def make_forecast(
     draws = _DRAWS if len(usable) < _MANY_SERIES else _FEWER_DRAWS
     paths = Paths(examples, fit_steps(examples, steps), draws, options.seed)
 
-    recent = max((ends[0] - earliest) // WEEK, 0) + _UNSETTLED_WEEKS
+    unsettled = _REVISED_WEEKS if any(one.vintages for one in panel) else _UNSETTLED_WEEKS
+    recent = max((ends[0] - earliest) // WEEK, 0) + unsettled
     dates = pd.date_range(end=ends[-1], periods=recent + len(ends), freq="7D")
     parts = {one.name: _parts(seen.panel, one.name, rows) for one in wanted}
     timelines = {
