@@ -61,7 +61,8 @@ class Study:
                 raise InputError(f"The data have {series.name}, but not {name}.")
             return series.between(end=self.end)
         rest = [dataset[other] for other in dataset if _is_state(other) and other not in listed]
-        return total(rest, _REST).between(end=self.end)
+        # One more place, and no total: its parts are not among the others.
+        return replace(total(rest, _REST).between(end=self.end), is_aggregate=False)
 
 
 STUDIES = {

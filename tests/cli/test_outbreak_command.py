@@ -82,3 +82,18 @@ def test_mers_on_8_june(real_data):
         summary = pycovid.outbreak(file, as_of="2015-06-08").summary().set_index("quantity")
     assert summary.loc["onsets_last_7_days", "q2.5"] < 59
     assert summary.loc["onsets_last_7_days", "median"] < 150
+
+
+def test_the_days_that_no_report_shows_allow_that_control_has_come():
+    growing = pycovid.outbreak(
+        pycovid.example_line_list().drop(columns=["outcome", "date_outcome"]),
+        as_of="2025-04-09",
+        generation_interval=(7, 3.5),
+        delay=(4, 1.5),
+    )
+    assert re.search(r"growing, as far as can be seen: around \d+ (Mar|Apr)", repr(growing))
+    rows = growing.summary().set_index("quantity")
+    assert rows.loc["r", "q2.5"] < 0.5 < 1 < rows.loc["r", "median"]  # it has just fallen to 0.5
+    onsets = pd.to_datetime(pycovid.example_line_list()["date_onset"])
+    came = onsets.between("2025-04-10", "2025-04-23").sum()
+    assert rows.loc["onsets_next_14_days", "q2.5"] < came < rows.loc["onsets_next_14_days", "q97.5"]

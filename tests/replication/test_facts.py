@@ -225,6 +225,7 @@ def test_a_study_sums_the_unlisted_states_and_explains_what_is_missing():
     found, missing = STUDIES["2021"].select(data)
     totals = {series.name: series.counts.sum() for series in found}
     assert totals == {"Georgia, US": 33, "Rest of US": 110 * 33, "South Korea": 1000 * 33}
+    assert not any(series.is_aggregate for series in found)
     assert len(missing) == 127 and "not Georgia" in missing["Georgia"]
 
 

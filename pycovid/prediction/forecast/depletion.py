@@ -9,7 +9,7 @@ import numpy as np
 
 from pycovid.arrays import Floats
 
-# Chosen on influenza for COVID-19, and the reverse: see docs/accuracy.md.
+# Influenza and COVID-19 each chose the first of these, and the score depends little on it.
 DEPLETION = 0.35  # the fall in weekly log growth after a week at the high level
 _PERSISTENCE = 0.85  # of growth, from week to week
 _GREATEST_HEIGHT = 2.0

@@ -2,8 +2,14 @@
 
 import numpy as np
 import pytest
+from weekly_waves import weekly
 
 from pycovid.prediction.forecast.depletion import Epidemic
+from pycovid.prediction.forecast.examples import Examples
+from pycovid.prediction.forecast.history import gather
+from pycovid.prediction.forecast.predictors import Predictors
+from pycovid.reading.convert import as_panel
+from pycovid.reporting import observe
 
 
 def path(incidence, growth, endemic=0.1, depletion=0.35, weeks=12):
@@ -24,3 +30,11 @@ def test_the_same_rise_turns_sooner_from_a_greater_height():
     low, high = path(0.1, 0.5), path(1.0, 0.5)
     assert 0 < high.argmax() < low.argmax() < 12
     assert high[-1] < 0.2 * high.max()
+
+
+def test_as_a_predictor_it_rises_from_a_wave_s_foot_and_falls_from_its_top():
+    wave = 20 + 2000 * np.exp(-0.5 * ((np.arange(100) % 40 - 20) / 4) ** 2)
+    seen = observe(as_panel([weekly(wave.round())], []))
+    predictor = Predictors(Examples(gather(list(seen), seen))).of_change(4)["SIR"].values[0, -100:]
+    assert predictor[50] > 0.1  # ten weeks before the second peak
+    assert predictor[60] < -0.1
