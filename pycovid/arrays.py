@@ -10,6 +10,7 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
 BANDS = {"q2.5": 0.025, "q16": 0.16, "median": 0.5, "q84": 0.84, "q97.5": 0.975}
+RATE_COLUMNS = {f"{band}_per_100k": band for band in BANDS}
 _BLOCK = 32
 
 

@@ -18,6 +18,7 @@ import pandas as pd
 
 HERE = Path(__file__).resolve().parent.parent
 LOCATIONS, WEEKS = 52, 156
+TURNS = 3  # the copies alternate, as a shared machine's speed drifts
 
 
 def made_up(locations: int, folder: Path) -> Path:
@@ -55,10 +56,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         first = given.file or made_up(LOCATIONS, folder)
-        seconds = cpu_seconds(first, HERE, folder)
+        checkouts = [HERE, *filter(None, [given.earlier])]
+        turns = [[cpu_seconds(first, one, folder) for one in checkouts] for _ in range(TURNS)]
+        seconds, *others = np.median(turns, axis=0)
         print(f"{first.name}: {seconds:.1f} s", flush=True)
-        if given.earlier:
-            earlier = cpu_seconds(first, given.earlier, folder)
+        for earlier in others:
             print(f"{given.earlier}: {earlier:.1f} s. Ratio: {seconds / earlier:.2f}", flush=True)
         if not given.file:
             many = cpu_seconds(made_up(10 * LOCATIONS, folder), HERE, folder)

@@ -13,13 +13,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 from PIL import Image
 
 from pycovid import __version__
-from pycovid.display.style import png_bytes
+from pycovid.display.style import image_of
 from pycovid.display.words import names_text
 from pycovid.files import asked_title, replacing
 from pycovid.flags import Flag
@@ -183,15 +184,28 @@ def _once_each(flags: Mapping[str, Iterable[Flag]], *, is_warning: bool) -> list
 
 def compact_png(source: Figure | bytes) -> bytes:
     """A plot has few colours, and with a palette it takes under half the space."""
-    png = png_bytes(source, compressed=False) if isinstance(source, Figure) else source
-    with Image.open(io.BytesIO(png)) as original:
-        if original.mode == "P":
-            return png
-        image = original.convert("RGB")
+    if isinstance(source, Figure):
+        image = image_of(source)
+    elif (image := Image.open(io.BytesIO(source))).mode == "P":
+        return source
+    image = image.convert("RGB")
     image.thumbnail((_WIDEST_PICTURE, image.height))
     buffer = io.BytesIO()
-    image.quantize(256, method=Image.Quantize.MEDIANCUT).save(buffer, format="png")
+    _with_palette(image).save(buffer, format="png")
     return buffer.getvalue()
+
+
+def _with_palette(image: Image.Image) -> Image.Image:
+    """Colour 0 is the white background, which is most of a plot and need not be searched."""
+    pixels = np.asarray(image)
+    is_ink = (pixels[..., 0] & pixels[..., 1] & pixels[..., 2]) != 255
+    is_ink[0, 0] = True  # even a blank picture needs a palette
+    ink = Image.fromarray(pixels[is_ink][None]).quantize(255, method=Image.Quantize.MEDIANCUT)
+    colours = np.zeros(is_ink.shape, np.uint8)
+    colours[is_ink] = np.asarray(ink)[0] + 1
+    indexed = Image.fromarray(colours)
+    indexed.putpalette([255, 255, 255, *(ink.getpalette() or ())])
+    return indexed
 
 
 def _cell(value: Any, spec: str | None) -> str | Link | Cell:

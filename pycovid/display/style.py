@@ -9,6 +9,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
+from PIL import Image
 
 ESTIMATE = "#0b5fa5"
 DATA = "#555555"
@@ -84,9 +85,18 @@ def use_date_axis(panel: Axes, most: int = 8) -> None:
     panel.xaxis.set_major_formatter(ConciseDateFormatter(locator))
 
 
-def png_bytes(figure: Figure, dpi: float | None = None, *, compressed: bool = True) -> bytes:
-    """By default a small figure gets more dots to the inch, to be sharp on a phone."""
-    dpi = dpi or max(90, 640 / figure.get_figwidth())
+def png_bytes(figure: Figure, dpi: float | None = None) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=dpi, pil_kwargs={"compress_level": 6 * compressed})
+    figure.savefig(buffer, format="png", dpi=dpi or _sharp_dpi(figure))
     return buffer.getvalue()
+
+
+def image_of(figure: Figure) -> Image.Image:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="tiff", dpi=_sharp_dpi(figure))  # which is not compressed
+    return Image.open(buffer)
+
+
+def _sharp_dpi(figure: Figure) -> float:
+    """A small figure gets more dots to the inch, to be sharp on a phone."""
+    return max(90, 640 / figure.get_figwidth())

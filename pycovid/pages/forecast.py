@@ -41,10 +41,11 @@ def write_forecast(
         tables["peaks"] = forecast.peak()
     write_tables(tables, folder)
     briefing = forecast._briefing
-    names = list(dict.fromkeys([*(entry.name for entry in briefing.entries), *forecast._ranked]))
+    views = {entry.name: entry.view for entry in briefing.entries}
+    names = list(dict.fromkeys([*views, *forecast._ranked]))
     pictures = save_figures(
         names,
-        lambda name: small_fan(forecast._view(name)),
+        lambda name: small_fan(views.get(name) or forecast._view(name)),
         folder / "figures" / "forecast",
         wanted=figures,
     )

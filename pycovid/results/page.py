@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pycovid.arrays import BANDS
+from pycovid.arrays import BANDS, RATE_COLUMNS
 from pycovid.display.gallery import FIGURE_BYTES
 from pycovid.display.html import (
     Block,
@@ -28,7 +28,6 @@ from pycovid.flags import Flag
 from pycovid.results.overview_figure import overview_figure
 from pycovid.results.saved_fits import SavedFits
 from pycovid.results.summary import TOO_FEW, band_text, level_text
-from pycovid.results.tables import RATE_COLUMNS
 from pycovid.runs.job import Outcome
 from pycovid.runs.names import safe_name
 from pycovid.series.measure import Measure

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from pycovid.arrays import BANDS, Floats, bands
+from pycovid.arrays import BANDS, RATE_COLUMNS, Floats, bands
 from pycovid.epidemic.assumptions import Assumptions
 from pycovid.epidemic.rates import keeping_intervals
 from pycovid.errors import InputError
@@ -22,7 +22,6 @@ from pycovid.series.counts import CountSeries
 from pycovid.series.signals import days_beyond
 from pycovid.series.wording import TimeUnit
 
-RATE_COLUMNS = {f"{band}_per_100k": band for band in BANDS}
 _IN_PEOPLE = ("daily", "cumulative", "infections")  # so that a population makes them rates
 
 

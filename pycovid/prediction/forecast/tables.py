@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pycovid.arrays import RATE_COLUMNS
 from pycovid.flags import status_of
 from pycovid.prediction.draws import band_table, chance_above, row_labels, strata_of
 from pycovid.prediction.forecast.location import Outlook
-from pycovid.results.tables import RATE_COLUMNS
 from pycovid.series.counts import CountSeries
 
 _LOCATION_COLUMNS = (
