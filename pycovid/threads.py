@@ -25,7 +25,7 @@ def on_one_thread(function: Callable[Arguments, Result]) -> Callable[Arguments, 
 
 def collect_garbage_seldom() -> None:
     """For our own processes. At Python's usual rate, it takes a tenth of a short run."""
-    gc.set_threshold(50_000)
+    gc.set_threshold(50_000, 1, 3)  # the older generations in step, to free figures
 
 
 def cpu_seconds() -> float:

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from pycovid.arrays import Floats
+from pycovid.prediction.forecast.examples import GREATEST_HEIGHT
 
-# Influenza and COVID-19 each chose the first of these, and the score depends little on it.
+# Influenza and COVID-19 each chose this depletion, and their scores depend little on it.
 DEPLETION = 0.35  # the fall in weekly log growth after a week at the high level
 _PERSISTENCE = 0.85  # of growth, from week to week
-_GREATEST_HEIGHT = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Epidemic:
         """Incidence above the endemic level uses up susceptibles, and so slows growth."""
         incidence, growth = self.incidence, self.growth
         for _ in range(weeks):
-            excess = np.minimum(incidence, _GREATEST_HEIGHT) - self.endemic
+            excess = np.minimum(incidence, GREATEST_HEIGHT) - self.endemic
             growth = _PERSISTENCE * growth - self.depletion * excess
             incidence = incidence * np.exp(growth)
         return incidence

@@ -14,11 +14,11 @@ from pycovid.prediction.forecast.history import History
 from pycovid.prediction.forecast.lags import earlier, filled, later, running_sum
 
 YEAR = 365.25 / 7  # weeks
+GREATEST_HEIGHT = 2.0  # of a week over the high level
 GROWTH_DRIFT = 0.12  # the usual change in weekly log growth from one week to the next
 
 # These were chosen on the hubs' archives: see docs/accuracy.md.
 _HIGH_LEVEL = 0.95  # a quantile of the series' weeks
-_GREATEST_HEIGHT = 2.0  # of today over the high level
 _OFFSET = 0.01  # of the high level, so that the scale is not steep at 0
 _SOFTNESS = 0.02  # of the floor at 0
 _FURTHEST_FROM_MEDIAN = 0.4  # in log growth, for one series' pull on the shared growth
@@ -61,7 +61,7 @@ class Examples:
     def high(self) -> Floats:
         """(series, 1): the level of its high weeks, which a record wave takes up with it."""
         fortnight = self.history.today(self.values + earlier(self.values)) / 2
-        lowest = np.maximum(fortnight / _GREATEST_HEIGHT, self.history.event)
+        lowest = np.maximum(fortnight / GREATEST_HEIGHT, self.history.event)
         return np.maximum(high_level(self._weeks), lowest[:, None])
 
     @cached_property
@@ -92,7 +92,7 @@ class Examples:
     @cached_property
     def height(self) -> Floats:
         """The last fortnight over the high level."""
-        return np.minimum((self.values + earlier(self.values)) / 2 / self.high, 2)
+        return np.minimum((self.values + earlier(self.values)) / 2 / self.high, GREATEST_HEIGHT)
 
     @cached_property
     def growth(self) -> Floats:
@@ -182,9 +182,9 @@ class Examples:
     @property
     def _growth_within_week(self) -> Floats:
         """From a week's first four days to its last three, which are half a week on. Or else 0."""
-        last = self.history.last_days
-        first, few = (self.values - 3 * last) / 4, self.history.event[:, None] / 2
-        return np.nan_to_num(2 * np.log((last.clip(0) + few) / (first.clip(0) + few)))
+        history, few = self.history, self.history.event[:, None] / 2
+        ratio = (history.last_days.clip(0) + few) / (history.first_days.clip(0) + few)
+        return np.nan_to_num(2 * np.log(ratio))
 
     @cached_property
     def _weeks(self) -> Floats:
@@ -202,7 +202,8 @@ class Examples:
         ages = np.arange(self.level.shape[1])[::-1]
         season = 1 + _SAME_SEASON * np.exp(-0.5 * (weeks_apart(ages) / _SEASON_WIDTH) ** 2)
         heights = np.log(self.shared(self.height) + 0.02)
-        stage = 1 + _SAME_HEIGHT * np.exp(-0.5 * ((heights - heights[:, -1:]) / _HEIGHT_WIDTH) ** 2)
+        today = heights[0, int(np.median(self.history.now))]
+        stage = 1 + _SAME_HEIGHT * np.exp(-0.5 * ((heights - today) / _HEIGHT_WIDTH) ** 2)
         size = np.sqrt(self.high * (self.height.clip(max=1.5) + 0.02))
         return is_usable * size * season * stage
 

@@ -32,7 +32,8 @@ class History:
     expected: Floats  # as reported, with the late reports that are still to come
     cleaned: Floats  # and without dumps, corrections and false zeros
     borrowed: Floats  # a signal's longer past, scaled to stand before the series' own
-    last_days: Floats  # the cleaned mean of each week's last days, if the data are daily
+    first_days: Floats  # the cleaned mean of each week's first days, if the data are daily
+    last_days: Floats  # and of the rest
     signals: tuple[Floats, ...]
 
     def today(self, values: Floats) -> Floats:
@@ -58,10 +59,11 @@ def gather(series: Sequence[Observed], seen: Observations) -> History:
         return rows
 
     cleaned = np.maximum(weekly(series), 0)
-    last_days = np.full(cleaned.shape, np.nan)
+    first_days, last_days = np.full((2, *cleaned.shape), np.nan)
     for row, (one, end) in enumerate(zip(series, ends, strict=True)):
         if one.period == 1:
             days = days_to(one, "cleaned", end, 7 * width).reshape(-1, 7)
+            first_days[row] = days[:, :-_LAST_DAYS].mean(axis=1)
             last_days[row] = days[:, -_LAST_DAYS:].mean(axis=1)
             _complete_first_week(cleaned[row], days)
     matched = [_matching(signal, series) for signal in seen.signals]
@@ -74,6 +76,7 @@ def gather(series: Sequence[Observed], seen: Observations) -> History:
         expected=weekly(series, "expected"),
         cleaned=cleaned,
         borrowed=_borrowed(cleaned, [weekly(each) for each in matched]),
+        first_days=first_days,
         last_days=last_days,
         signals=tuple(weekly(each, lead=_lead(each, series)) for each in matched),
     )

@@ -11,7 +11,7 @@ import numpy as np
 
 from pycovid.arrays import Floats
 from pycovid.prediction.forecast.depletion import DEPLETION, Epidemic
-from pycovid.prediction.forecast.examples import GROWTH_DRIFT, Examples, high_level
+from pycovid.prediction.forecast.examples import GREATEST_HEIGHT, GROWTH_DRIFT, Examples, high_level
 from pycovid.prediction.forecast.lags import earlier, filled, later, running_mean
 from pycovid.prediction.forecast.seasons import BROAD, NARROW, Seasons
 
@@ -201,7 +201,7 @@ class Predictors:
         return Epidemic(
             incidence,
             growth=running_mean(growth, past.has_growth, half_life=1),
-            endemic=running_mean(incidence.clip(max=2), past.is_known, half_life=52),
+            endemic=running_mean(incidence.clip(max=GREATEST_HEIGHT), past.is_known, half_life=52),
             depletion=DEPLETION * self._belief_in_height,
         )
 

@@ -224,3 +224,9 @@ def test_any_counts_give_ordered_finite_quantiles_or_a_reason(places):
         assert np.isfinite(values).all()
         assert (values >= 0).all()
         assert (np.diff(values) >= 0).all()
+
+
+def test_a_first_fortnight_s_leap_is_carried_on_only_if_its_days_go_on_rising():
+    level = forecast_here([daily([1, 2, 2, 14, 15, 13, 14, 15, 13, 14])])
+    assert "forecast-record-rise" not in codes(level, "Here")
+    assert weeks_of(level)[1, 11] < 3 * 7 * 14
