@@ -47,11 +47,13 @@ def test_a_lone_dump_gives_proper_priors(dump, day_zero):
 
 
 def test_a_fast_opening_is_recovered_where_the_papers_priors_miss_it():
-    epidemic = pycovid.simulate("II", days=150, seed=11)
+    epidemics = [pycovid.simulate("II", days=150, seed=seed) for seed in (11, 12, 13)]
 
     def error(**options):
-        growth = pycovid.fit(epidemic.series, quick=True, **options).growth()["median"][:10]
-        return (growth - epidemic.truth["growth"]).abs().max()
+        fits = [pycovid.fit(one.series, quick=True, **options) for one in epidemics]
+        pairs = zip(fits, epidemics, strict=True)
+        misses = [fit.growth()["median"][:10] - one.truth["growth"] for fit, one in pairs]
+        return np.mean([miss.abs().max() for miss in misses])
 
     assert error() < 0.1 < error(paper_priors=True)
 
