@@ -91,7 +91,7 @@ def _draw_r(panel: Axes, reproduction: Reproduction, event: str) -> None:
     panel.axhline(1, color=DATA, linewidth=0.8, linestyle="--")
     if reproduction.mostly_prior.any():
         start, end = table.index[reproduction.mostly_prior][[0, -1]]
-        label = "Too recent to show in the reports"
+        label = "Little evidence yet"
         panel.axvspan(start, end, fill=False, hatch="//", color="#bbbbbb", linewidth=0, label=label)
     if (fall := reproduction.fall_below_one()) is not None:
         panel.plot(fall[[0, 2]], [1, 1], color=ACCENT, linewidth=2.5, label="Fell below 1")
